@@ -1,0 +1,79 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import typescript from 'typescript-eslint';
+
+/** The folders of src/, each of which may import only those before it. */
+const layers = [
+  'errors',
+  'registry',
+  'composite',
+  'linalg',
+  'maps',
+  'domains',
+  'distributions',
+  'signals',
+  'model',
+  'inference',
+  'streams',
+  'testing',
+];
+
+/** The standard plugins, and the plugins that each declares. */
+const standardPlugins = {
+  'bipartite-graph': [],
+  gaussian: [],
+  discrete: [],
+  conjugate: ['gaussian', 'discrete'],
+  approximate: ['gaussian', 'discrete', 'conjugate'],
+};
+
+const forbid = (files, patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
+const upwards = (folders) => `^(\\.\\./)+(${folders.join('|')})(/|\\.js$)`;
+
+const layerRules = layers.map((layer, position) =>
+  forbid(
+    [`src/${layer}/**`],
+    [
+      {
+        regex: upwards([...layers.slice(position + 1), 'core', 'plugins']),
+        message: `src/${layer} may import only the folders listed before it in eslint.config.js.`,
+      },
+      { regex: '^marginalia', message: 'The core imports its own files by relative path.' },
+    ],
+  ),
+);
+
+const pluginRules = Object.entries(standardPlugins).map(([plugin, declared]) => {
+  const others = Object.keys(standardPlugins).filter((name) => name !== plugin);
+  const allowed = declared.map((name) => `(?!(\\.\\./)+${name}/index\\.js$)`).join('');
+  return forbid(
+    [`plugins/${plugin}/**`],
+    [
+      { regex: `^marginalia(?!/core$)|${upwards(['src'])}`, message: 'A standard plugin imports marginalia/core.' },
+      {
+        regex: `^${allowed}${upwards(others).slice(1)}`,
+        message: 'A plugin imports only the entry points of the plugins that it declares.',
+      },
+    ],
+  );
+});
+
+export default defineConfig(
+  globalIgnores(['**/dist', '**/generated', 'site']),
+  js.configs.recommended,
+  typescript.configs.strict,
+  { rules: { 'no-undef': 'off', '@typescript-eslint/no-extraneous-class': 'off' } },
+  {
+    files: ['src/**', 'plugins/**'],
+    ignores: ['plugins/*/test/**'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    files: ['test/**', 'plugins/*/test/**'],
+    rules: { '@typescript-eslint/no-unused-expressions': 'off' },
+  },
+  layerRules,
+  forbid(['src/core.ts'], [{ regex: 'plugins/', message: 'Only src/index.ts names a plugin.' }]),
+  forbid(['plugins/**'], [{ regex: '^(\\.\\./){2,}src/.*', message: 'A plugin imports marginalia by name.' }]),
+  pluginRules,
+);

@@ -1,0 +1,3 @@
+import type { Class } from 'marginalia/core';
+
+export const distributionClasses: readonly Class[] = [];

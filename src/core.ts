@@ -1,0 +1,18 @@
+/**
+ * The framework without any plugin: all that a plugin may import.
+ * @module marginalia/core
+ */
+import { distributionsPlugin } from './distributions/plugin.js';
+import { domainsPlugin } from './domains/plugin.js';
+import { mapsPlugin } from './maps/plugin.js';
+import { useCorePlugin } from './registry/current.js';
+
+export * from './errors/index.js';
+export * from './registry/index.js';
+export * from './composite/index.js';
+export * from './linalg/index.js';
+export * from './maps/index.js';
+export * from './domains/index.js';
+export * from './distributions/index.js';
+
+[mapsPlugin, domainsPlugin, distributionsPlugin].forEach(useCorePlugin);

@@ -1,0 +1,3 @@
+import { definePlugin } from '../registry/index.js';
+
+export const distributionsPlugin = definePlugin({ name: 'marginalia/distributions', provides: [] });

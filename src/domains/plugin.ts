@@ -1,0 +1,3 @@
+import { definePlugin } from '../registry/index.js';
+
+export const domainsPlugin = definePlugin({ name: 'marginalia/domains', provides: [] });

@@ -1,0 +1,74 @@
+import { describeValue } from './describe-value.js';
+import { InvalidInputError } from './errors.js';
+
+/**
+ * Throws the standard complaint: "`name` must be `expected`, but is ...".
+ * @group Input checks
+ */
+export function refuseValue(name: string, expected: string, value: unknown): never {
+  throw new InvalidInputError(`${name} must be ${expected}, but is ${describeValue(value)}.`);
+}
+
+/**
+ * Returns `value` if it is a finite number, and throws an error that names it otherwise.
+ * @group Input checks
+ */
+export function checkFinite(value: unknown, name: string): number {
+  return Number.isFinite(value) ? (value as number) : refuseValue(name, 'a finite number', value);
+}
+
+/**
+ * Returns `value` if it is a finite number above zero.
+ * @group Input checks
+ */
+export function checkPositive(value: unknown, name: string): number {
+  return checkFinite(value, name) > 0 ? (value as number) : refuseValue(name, 'positive', value);
+}
+
+/**
+ * Returns `value` if it is a finite number that is not negative.
+ * @group Input checks
+ */
+export function checkNonNegative(value: unknown, name: string): number {
+  return checkFinite(value, name) >= 0 ? (value as number) : refuseValue(name, 'zero or positive', value);
+}
+
+/**
+ * Returns `value` if it is a whole number of at least `least`.
+ * @group Input checks
+ */
+export function checkInteger(value: unknown, name: string, least = 0): number {
+  const valid = Number.isSafeInteger(value) && (value as number) >= least;
+  return valid ? (value as number) : refuseValue(name, `a whole number of at least ${least}`, value);
+}
+
+/**
+ * Checks that `parameters` is an object with no key outside `known`, which catches misspellings.
+ * @param owner What takes the parameters, such as `normal`.
+ * @group Input checks
+ */
+export function checkParameterNames(parameters: unknown, known: readonly string[], owner: string): void {
+  if (typeof parameters !== 'object' || parameters === null || Array.isArray(parameters)) {
+    refuseValue(`The argument of ${owner}`, `an object with named entries (${known.join(', ')})`, parameters);
+  }
+  for (const key in parameters) {
+    if (!known.includes(key)) {
+      throw new InvalidInputError(`${owner} has no parameter ${JSON.stringify(key)}. It takes ${known.join(', ')}.`);
+    }
+  }
+}
+
+/**
+ * Returns the one name among `alternatives` that `parameters` sets, and throws if it sets none or several.
+ * @group Input checks
+ */
+export function chooseAlternative<Name extends string>(
+  parameters: Readonly<Partial<Record<Name, unknown>>>,
+  alternatives: readonly Name[],
+  owner: string,
+): Name {
+  const given = alternatives.filter((name) => parameters[name] !== undefined);
+  if (given.length === 1) return given[0];
+  const found = given.length === 0 ? 'none' : given.join(' and ');
+  throw new InvalidInputError(`${owner} takes exactly one of ${alternatives.join(', ')}, but was given ${found}.`);
+}

@@ -1,0 +1,3 @@
+export * from './checks.js';
+export * from './describe-value.js';
+export * from './errors.js';

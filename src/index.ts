@@ -1,0 +1,21 @@
+/**
+ * The core with the standard plugins installed.
+ * @module marginalia
+ */
+import { conjugatePlugin } from '../plugins/conjugate/index.js';
+import { discretePlugin } from '../plugins/discrete/index.js';
+import { gaussianPlugin } from '../plugins/gaussian/index.js';
+import { usePlugin, type Plugin } from './core.js';
+
+export * from './core.js';
+export * from '../plugins/gaussian/index.js';
+export * from '../plugins/discrete/index.js';
+export * from '../plugins/conjugate/index.js';
+
+/**
+ * The plugins that importing `marginalia` installs, for use with {@link createRegistry}.
+ * @group Plugins
+ */
+export const standardPlugins: readonly Plugin[] = [gaussianPlugin, discretePlugin, conjugatePlugin];
+
+standardPlugins.forEach(usePlugin);

@@ -1,0 +1,79 @@
+import { ContainerModule, type ContainerModuleLoadOptions, type Newable } from 'inversify';
+import { checkParameterNames, describeValue, PluginError } from '../errors/index.js';
+import { registrationsOf, type Class } from './metadata.js';
+
+/**
+ * The argument of {@link definePlugin}.
+ * @group Plugins
+ */
+export interface PluginDefinition {
+  /** Appears in conflict errors, and in the `overrides` of other plugins. */
+  readonly name: string;
+  /** The decorated classes: types and rules. */
+  readonly provides: readonly Class[];
+  /** Plugins to install first. */
+  readonly requires?: readonly Plugin[];
+  /** Names of the plugins against which this one wins a tie. */
+  readonly overrides?: readonly string[];
+  /** Binds the services that rules ask for. */
+  readonly services?: (options: ContainerModuleLoadOptions) => void;
+}
+
+/**
+ * A set of types and rules, ready for {@link usePlugin} or {@link createRegistry}.
+ * @group Plugins
+ */
+export interface Plugin extends Required<Omit<PluginDefinition, 'services'>> {
+  /** The bindings of the plugin's rules and services. */
+  readonly module: ContainerModule;
+}
+
+function bindRule({ bind, isBound }: ContainerModuleLoadOptions, target: Class): void {
+  const rules = registrationsOf(target).filter((registration) => registration.role === 'rule');
+  if (rules.length === 0 || isBound(target)) return;
+  const Rule = target as unknown as Newable<unknown, unknown[]>;
+  const inject = rules.find((rule) => rule.inject)?.inject;
+  if (inject) {
+    bind(Rule)
+      .toResolvedValue((...services: unknown[]) => new Rule(...services), [...inject])
+      .inSingletonScope();
+  } else {
+    bind(Rule).toSelf().inSingletonScope();
+  }
+}
+
+/**
+ * Gathers decorated classes into a plugin. Nothing is registered until the plugin is installed.
+ *
+ * @example
+ * ```ts
+ * export const directional = definePlugin({ name: 'directional', provides: [VonMises, VonMisesProduct] });
+ * ```
+ * @group Plugins
+ */
+export function definePlugin(definition: PluginDefinition): Plugin {
+  checkParameterNames(definition, ['name', 'provides', 'requires', 'overrides', 'services'], 'definePlugin');
+  const { name, provides, requires = [], overrides = [], services } = definition;
+  if (typeof name !== 'string' || name === '') throw new PluginError('A plugin needs a name.');
+  if (!Array.isArray(provides)) throw new PluginError(`Plugin "${name}" needs a list of classes in "provides".`);
+  const classes = [...new Set<Class>(provides)];
+  for (const target of classes) {
+    if (typeof target !== 'function' || registrationsOf(target).length === 0) {
+      const what = typeof target === 'function' ? target.name : describeValue(target);
+      throw new PluginError(
+        `Plugin "${name}" provides ${what}, which has no marginalia decorator. Decorate it, or leave it out.`,
+      );
+    }
+  }
+  const module = new ContainerModule((options) => {
+    services?.(options);
+    for (const target of classes) bindRule(options, target);
+  });
+  return Object.freeze({ name, provides: classes, requires: [...requires], overrides: [...overrides], module });
+}
+
+export function checkPlugin(plugin: Plugin): void {
+  if (!((plugin as Plugin | undefined)?.module instanceof ContainerModule)) {
+    throw new PluginError(`Expected a plugin made by definePlugin, but got ${describeValue(plugin)}.`);
+  }
+}
