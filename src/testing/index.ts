@@ -1,1 +1,1 @@
-export {};
+export { ConformanceError, type ConformanceCase } from './conformance.js';
