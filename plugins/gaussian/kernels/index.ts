@@ -1,0 +1,50 @@
+import { loopCongruence } from './congruence.js';
+import type { Kernel, SquareKernels } from './kernel.js';
+import { pivotedKernels } from './pivoted.js';
+import { scalarCongruence, scalarKernels } from './scalar.js';
+
+export type { Kernel } from './kernel.js';
+
+const squares: SquareKernels[] = [];
+const pushes: Kernel[][] = [];
+const pulls: Kernel[][] = [];
+
+function square(n: number): SquareKernels {
+  return (squares[n] ??= n === 1 ? scalarKernels : pivotedKernels(n));
+}
+
+/** `(data, out, belief, likelihood)`: the belief of the product, V' = (I + VW)⁻¹V and m' = m + V'(ξ − Wm). */
+export function combine(n: number): Kernel {
+  return square(n).combine;
+}
+
+/** `(data, out, likelihood, covariance)`: the likelihood of x where y ~ N(x, Q), which is (I + WQ)⁻¹[ξ, W]. */
+export function blur(n: number): Kernel {
+  return square(n).blur;
+}
+
+/** `(data, out, covariance, precision)`: the one number log det(I + VW). */
+export function logDetGain(n: number): Kernel {
+  return square(n).logDetGain;
+}
+
+/**
+ * `(data, out, likelihood, covariance, inputBelief)`: for y = x + N(0, Q), the expected KL divergence from the noise's
+ * posterior to its prior, ½[log det(I + QW) + λᵀQλ − tr(QW') + tr(QW'PW')]. Here [ξ', W'] is the blurred likelihood
+ * of y, [m, P] is the posterior of x, and λ = ξ' − W'm.
+ */
+export function noiseDivergence(n: number): Kernel {
+  return square(n).noiseDivergence;
+}
+
+/** `(data, out, matrix, belief)`: the belief [Am, AVAᵀ]. */
+export function pushThrough(rows: number, columns: number): Kernel {
+  return ((pushes[rows] ??= [])[columns] ??=
+    rows * columns === 1 ? scalarCongruence : loopCongruence(rows, columns, columns, 1));
+}
+
+/** `(data, out, matrix, likelihood)`: the likelihood [Aᵀξ, AᵀWA]. */
+export function pullBack(rows: number, columns: number): Kernel {
+  return ((pulls[rows] ??= [])[columns] ??=
+    rows * columns === 1 ? scalarCongruence : loopCongruence(columns, rows, 1, columns));
+}

@@ -1,0 +1,38 @@
+import { refuseImproper, type Kernel, type SquareKernels } from './kernel.js';
+
+function gainOf(variance: number, precision: number): number {
+  const gain = 1 + variance * precision;
+  return gain > 0 ? gain : refuseImproper();
+}
+
+export const scalarKernels: SquareKernels = {
+  combine(data, out, belief, likelihood) {
+    const mean = data[belief];
+    const precision = data[likelihood + 1];
+    const variance = data[belief + 1] / gainOf(data[belief + 1], precision);
+    data[out] = mean + variance * (data[likelihood] - precision * mean);
+    data[out + 1] = variance;
+  },
+  blur(data, out, likelihood, variance) {
+    const gain = gainOf(data[variance], data[likelihood + 1]);
+    data[out] = data[likelihood] / gain;
+    data[out + 1] = data[likelihood + 1] / gain;
+  },
+  logDetGain(data, out, variance, precision) {
+    data[out] = Math.log(gainOf(data[variance], data[precision]));
+  },
+  noiseDivergence(data, out, likelihood, variance, input) {
+    const noise = data[variance];
+    const gain = gainOf(noise, data[likelihood + 1]);
+    const precision = data[likelihood + 1] / gain;
+    const pull = data[likelihood] / gain - precision * data[input];
+    data[out] = (Math.log(gain) + noise * (pull * pull + precision * (precision * data[input + 1] - 1))) / 2;
+  },
+};
+
+/** In one dimension, pushing a belief through a matrix and pulling a likelihood back are the same arithmetic. */
+export const scalarCongruence: Kernel = (data, out, matrix, operand) => {
+  const factor = data[matrix];
+  data[out] = factor * data[operand];
+  data[out + 1] = factor * data[operand + 1] * factor;
+};
