@@ -1,1 +1,3 @@
-export {};
+export { Domain, FullSpace } from './domain.js';
+export * from './first.js';
+export type { ComplexNumber } from './members.js';

@@ -1,0 +1,96 @@
+import { entriesOf } from '../linalg/arrays.js';
+import type { PointShape } from '../maps/points.js';
+
+/**
+ * A complex number. Those of mathjs have this form.
+ * @group Domains
+ */
+export interface ComplexNumber {
+  /** The real part. */
+  readonly re: number;
+  /** The imaginary part. */
+  readonly im: number;
+}
+
+/** A mathjs fraction in lowest terms, recognised without loading mathjs. */
+interface Fraction {
+  readonly s: bigint;
+  readonly n: bigint;
+  readonly d: bigint;
+}
+
+export function isFraction(x: unknown): x is Fraction {
+  const { s, n, d } = (x ?? {}) as Partial<Fraction>;
+  return typeof s === 'bigint' && typeof n === 'bigint' && typeof d === 'bigint';
+}
+
+export function isComplex(x: unknown): x is ComplexNumber {
+  const { re, im } = (x ?? {}) as Partial<ComplexNumber>;
+  return typeof re === 'number' && typeof im === 'number';
+}
+
+/** The nearest finite number to a ratio of integers of any size. */
+function ratio(numerator: bigint, denominator: bigint): number {
+  let value = Number(numerator) / Number(denominator);
+  if (!Number.isFinite(Number(numerator)) || !Number.isFinite(Number(denominator))) {
+    const exponent = 4 * (numerator.toString(16).length - denominator.toString(16).length);
+    const scaled = Number((numerator << BigInt(80 - exponent)) / denominator) / 2 ** 80;
+    value = scaled * 2 ** (exponent / 2) * 2 ** (exponent / 2);
+  }
+  return Math.max(-Number.MAX_VALUE, Math.min(value, Number.MAX_VALUE));
+}
+
+/** The value of a number, bigint, fraction or complex number on the real axis. NaN, for anything else, fails every test. */
+export function realValue(x: unknown): number {
+  if (typeof x === 'number') return x;
+  if (typeof x === 'bigint') return ratio(x, 1n);
+  if (isFraction(x)) return Number(x.s) * ratio(x.n, x.d);
+  return isComplex(x) && x.im === 0 ? x.re : NaN;
+}
+
+/** The coordinates, row by row, of a finite real point of the given shape; undefined for anything else. */
+export function readCoordinates(x: unknown, shape: PointShape): number[] | undefined {
+  if (shape.length === 0) {
+    const value = realValue(x);
+    return Number.isFinite(value) ? [value] : undefined;
+  }
+  const entries = entriesOf(x);
+  if (entries?.length !== shape[0]) return undefined;
+  if (shape.length === 1) {
+    const values = Array.from(entries, realValue);
+    return values.every(Number.isFinite) ? values : undefined;
+  }
+  const rows = Array.from(entries, (row) => readCoordinates(row, shape.slice(1)));
+  return rows.includes(undefined) ? undefined : (rows as number[][]).flat();
+}
+
+/** The shape of a finite real number, vector or matrix; undefined for anything else. */
+export function shapeOfValue(x: unknown): PointShape | undefined {
+  const entries = entriesOf(x);
+  const row = entries && entriesOf(entries[0]);
+  const shape = !entries ? [] : row ? [entries.length, row.length] : [entries.length];
+  return !shape.includes(0) && readCoordinates(x, shape) ? shape : undefined;
+}
+
+/** One spelling for each value: reals become numbers, and every kind of list a frozen array. */
+export function normalizeValue(x: unknown): unknown {
+  const entries = entriesOf(x);
+  if (entries) return Object.freeze(Array.from(entries, normalizeValue));
+  const value = realValue(x);
+  if (!Number.isNaN(value)) return value + 0;
+  return isComplex(x) ? Object.freeze({ re: x.re + 0, im: x.im }) : x;
+}
+
+const identities = new WeakMap<object, number>();
+let identityCount = 0;
+
+/** Text that two values share exactly when they are the same point. Other objects are compared by identity. */
+export function keyOfValue(x: unknown): string {
+  const value = normalizeValue(x);
+  if (Array.isArray(value)) return `[${value.map(keyOfValue).join()}]`;
+  if (isComplex(value)) return `${value.re}+${value.im}i`;
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (Object(value) !== value) return String(value);
+  if (!identities.has(value as object)) identities.set(value as object, identityCount++);
+  return `#${identities.get(value as object)}`;
+}

@@ -1,0 +1,88 @@
+import { checkInteger, refuseValue } from '../errors/index.js';
+import { entriesOf, toVector, type VectorLike } from '../linalg/arrays.js';
+
+/**
+ * A number or a vector.
+ * @group Maps
+ */
+export type RealPoint = number | number[];
+
+/**
+ * What may be given where a point of type `T` is wanted: a vector may also be a typed array or a mathjs matrix.
+ * @group Maps
+ */
+export type PointLike<T> = T extends readonly number[] ? VectorLike : T;
+
+/**
+ * The type of the point that an argument of type `T` stands for: `number` or `number[]`.
+ * @group Maps
+ */
+export type PointOf<T> = T extends number | 'scalar' ? number : number[];
+
+/**
+ * The sizes of a real point: `[]` for a number, `[n]` for a vector and `[m, n]` for a matrix.
+ * @group Maps
+ */
+export type PointShape = readonly number[];
+
+/**
+ * The length of vectors, or `'scalar'` for plain numbers, which are not vectors of length 1.
+ * @group Maps
+ */
+export type Dimension = number | 'scalar';
+
+/**
+ * The type of the points of a {@link Dimension}.
+ * @group Maps
+ */
+export type PointIn<D extends Dimension> = D extends 'scalar' ? number : number[];
+
+export const SCALAR: PointShape = Object.freeze([]);
+
+export function shapeOfDimension(dimension: Dimension, name = 'dimension'): PointShape {
+  return dimension === 'scalar' ? SCALAR : [checkInteger(dimension, name, 1)];
+}
+
+export const dimensionOfShape = (shape: PointShape): Dimension => (shape.length === 0 ? 'scalar' : shape[0]);
+
+export const shapeOf = (point: number | readonly number[]): PointShape =>
+  typeof point === 'number' ? SCALAR : [point.length];
+
+export const coordinateCount = (shape: PointShape): number => shape.reduce((count, size) => count * size, 1);
+
+/** Whether the shape is known, and is that of a number or a vector. */
+export const isFlat = (shape: PointShape | undefined): shape is PointShape => shape !== undefined && shape.length < 2;
+
+export const sameShape = (a: PointShape | undefined, b: PointShape | undefined): boolean => String(a) === String(b);
+
+/** Whether both shapes are known, and differ. */
+export const shapesClash = (a: PointShape | undefined, b: PointShape | undefined): boolean =>
+  a !== undefined && b !== undefined && !sameShape(a, b);
+
+export function describeShape(shape: PointShape | undefined): string {
+  if (shape === undefined) return 'points of unknown shape';
+  if (shape.length === 0) return 'numbers';
+  return shape.length === 1 ? `vectors of length ${shape[0]}` : `${shape.join(' by ')} matrices`;
+}
+
+export const coordinatesOf = (point: number | readonly number[]): readonly number[] =>
+  typeof point === 'number' ? [point] : point;
+
+export const pointFrom = (coordinates: readonly number[], shape: PointShape): RealPoint =>
+  shape.length === 0 ? coordinates[0] : [...coordinates];
+
+export const filled = (length: number, value: number): number[] => new Array<number>(length).fill(value);
+
+export const constantPoint = (shape: PointShape, value: number): RealPoint =>
+  shape.length === 0 ? value : filled(shape[0], value);
+
+/** Copies a finite number or vector, of the given shape if there is one. */
+export function toPoint(value: unknown, name: string, shape?: PointShape): RealPoint {
+  const scalar = shape === undefined ? entriesOf(value) === undefined : shape.length === 0;
+  if (!scalar) return toVector(value, name, shape?.[0]);
+  if (Number.isFinite(value)) return value as number;
+  return refuseValue(name, shape ? 'a finite number' : 'a finite number or a vector', value);
+}
+
+export const toCoordinates = (value: unknown, name: string, shape?: PointShape): readonly number[] =>
+  coordinatesOf(toPoint(value, name, shape));
