@@ -14,5 +14,6 @@ export * from './linalg/index.js';
 export * from './maps/index.js';
 export * from './domains/index.js';
 export * from './distributions/index.js';
+export * from './model/index.js';
 
 [mapsPlugin, domainsPlugin, distributionsPlugin].forEach(useCorePlugin);

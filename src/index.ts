@@ -2,12 +2,14 @@
  * The core with the standard plugins installed.
  * @module marginalia
  */
+import { bipartiteGraphPlugin } from '../plugins/bipartite-graph/index.js';
 import { conjugatePlugin } from '../plugins/conjugate/index.js';
 import { discretePlugin } from '../plugins/discrete/index.js';
 import { gaussianPlugin } from '../plugins/gaussian/index.js';
 import { usePlugin, type Plugin } from './core.js';
 
 export * from './core.js';
+export * from '../plugins/bipartite-graph/index.js';
 export * from '../plugins/gaussian/index.js';
 export * from '../plugins/discrete/index.js';
 export * from '../plugins/conjugate/index.js';
@@ -16,6 +18,11 @@ export * from '../plugins/conjugate/index.js';
  * The plugins that importing `marginalia` installs, for use with {@link createRegistry}.
  * @group Plugins
  */
-export const standardPlugins: readonly Plugin[] = [gaussianPlugin, discretePlugin, conjugatePlugin];
+export const standardPlugins: readonly Plugin[] = [
+  bipartiteGraphPlugin,
+  gaussianPlugin,
+  discretePlugin,
+  conjugatePlugin,
+];
 
 standardPlugins.forEach(usePlugin);

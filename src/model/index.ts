@@ -1,0 +1,1 @@
+export { backendTypes, ModelBackend, registerBackend, type Connection, type ConnectionSelector } from './backend.js';
