@@ -14,6 +14,9 @@ export * from './linalg/index.js';
 export * from './maps/index.js';
 export * from './domains/index.js';
 export * from './distributions/index.js';
+export * from './signals/index.js';
 export * from './model/index.js';
+export * from './inference/index.js';
+export * from './streams/index.js';
 
 [mapsPlugin, domainsPlugin, distributionsPlugin].forEach(useCorePlugin);

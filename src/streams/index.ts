@@ -1,0 +1,1 @@
+export { Actor, LambdaActor, LoggingActor, StoringActor, type ActorHandlers, type LoggingOptions } from './actors.js';
