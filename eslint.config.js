@@ -65,7 +65,7 @@ export default defineConfig(
   { rules: { 'no-undef': 'off', '@typescript-eslint/no-extraneous-class': 'off' } },
   {
     files: ['src/**', 'plugins/**'],
-    ignores: ['plugins/*/test/**'],
+    ignores: ['plugins/*/test/**', '**/*.mjs'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   {

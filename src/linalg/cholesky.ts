@@ -1,7 +1,8 @@
+import { checkInteger, InvalidInputError, refuseValue } from '../errors/index.js';
 import { flatten, toSquareMatrix, type MatrixLike, type VectorLike } from './arrays.js';
 import { REPAIRING, settle, STRICT, type CholeskyOptions, type CholeskySettings } from './cholesky-options.js';
 import { DenseFactorization, type CholeskyFactorization } from './factorization.js';
-import { factorizeCarefully } from './repair.js';
+import { factorizeOrRepair } from './repair.js';
 
 function factorization(
   matrix: MatrixLike,
@@ -11,7 +12,7 @@ function factorization(
   const settings = options === undefined ? defaults : settle(options, defaults);
   const rows = toSquareMatrix(matrix, 'matrix');
   const factor = flatten(rows);
-  const repaired = factorizeCarefully(factor, rows.length, settings);
+  const repaired = factorizeOrRepair(factor, rows.length, settings);
   return new DenseFactorization(factor, rows.length, repaired);
 }
 
@@ -30,6 +31,41 @@ function factorization(
  */
 export function fastCholesky(matrix: MatrixLike, options?: CholeskyOptions): CholeskyFactorization {
   return factorization(matrix, options, REPAIRING);
+}
+
+const UNREPAIRED = Object.freeze({ repaired: false });
+const REPAIRED = Object.freeze({ repaired: true });
+
+/**
+ * {@link fastCholesky} without allocation: overwrites a row-major n by n matrix with its lower triangular factor,
+ * zeros above the diagonal included. It makes the same checks and repairs, and leaves the matrix alone if it throws.
+ * @example
+ * ```ts
+ * import { fastCholeskyInPlace } from 'marginalia';
+ *
+ * const matrix = Float64Array.of(4, 2, 2, 5);
+ * fastCholeskyInPlace(matrix, 2).repaired; // false, and the matrix is now [2, 0, 1, 2]
+ * ```
+ * @group Linear algebra
+ */
+export function fastCholeskyInPlace(
+  matrix: Float64Array,
+  n: number,
+  options?: CholeskyOptions,
+): Pick<CholeskyFactorization, 'repaired'> {
+  if (!(matrix instanceof Float64Array && Number.isInteger(n) && n > 0 && matrix.length === n * n))
+    checkFlat(matrix, n);
+  return factorizeOrRepair(matrix, n, options === undefined ? REPAIRING : settle(options, REPAIRING))
+    ? REPAIRED
+    : UNREPAIRED;
+}
+
+function checkFlat(matrix: Float64Array, n: number): void {
+  // An array from another realm, such as a frame or a test sandbox, fails `instanceof` but has the tag.
+  if (matrix?.[Symbol.toStringTag] !== 'Float64Array') refuseValue('matrix', 'a Float64Array', matrix);
+  if (matrix.length !== checkInteger(n, 'n', 1) * n) {
+    throw new InvalidInputError(`matrix must be square, with ${n * n} entries for n = ${n}, but has ${matrix.length}.`);
+  }
 }
 
 /**

@@ -39,7 +39,7 @@ function checkSemidefinite(data: Float64Array, matrix: number, n: number, name: 
     }
     widened[i * n + i] = variance === 0 ? 1 : variance * (1 + SEMIDEFINITE_TOLERANCE);
   }
-  if (!factorize(widened, n)) {
+  if (!factorize(widened, n, Infinity)) {
     refuseIndefinite(name, 'it has a negative eigenvalue: the entries off the diagonal are too large for those on it');
   }
 }
@@ -80,7 +80,7 @@ export function prepareCovariance(
   checkEntriesFinite(data, matrix, n, name);
   checkSymmetric(data, matrix, n, name);
   const lower = copyToScratch(data, matrix, n);
-  if (!factorize(lower, n)) {
+  if (!factorize(lower, n, Infinity)) {
     checkSemidefinite(data, matrix, n, name);
     return -Infinity;
   }

@@ -1,14 +1,31 @@
-/** Overwrites the symmetric matrix at the start of `a` with its Cholesky factor; false if it is not definite. */
-export function factorize(a: Float64Array, n: number): boolean {
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) {
-      let sum = a[i * n + j];
-      for (let k = 0; k < j; k++) sum -= a[i * n + k] * a[j * n + k];
-      if (j === i && !(sum > 0)) return false;
-      a[j * n + i] = 0;
-      a[i * n + j] = j === i ? Math.sqrt(sum) : sum / a[j * n + j];
-    }
+import { isNearlySymmetric } from './entry-checks.js';
+import { unrolledFactorizations, unrolledInversions } from './generated/unrolled.js';
+import { ProductForm } from './routines.js';
+import { sharedWorkspace } from './workspace.js';
+
+/**
+ * Overwrites the matrix at the start of `a` with the Cholesky factor of its lower triangle. Returns false, and changes
+ * nothing, unless it is finite, symmetric within the tolerance and positive definite.
+ */
+export function factorize(a: Float64Array, n: number, symmetryTolerance: number): boolean {
+  return n <= unrolledFactorizations.length
+    ? unrolledFactorizations[n - 1](a, symmetryTolerance)
+    : factorizeInWorkspace(a, n, symmetryTolerance);
+}
+
+function factorizeInWorkspace(a: Float64Array, n: number, symmetryTolerance: number): boolean {
+  const workspace = sharedWorkspace.reserve(n, 1);
+  const factor = workspace.matrix(0);
+  workspace.load(factor, a, 0, n, n, true);
+  const asymmetry = workspace.asymmetryOfLoaded(n);
+  if (asymmetry !== 0) {
+    let smallest = Number.MAX_VALUE;
+    for (let i = 0; i < n; i++) smallest = Math.min(smallest, a[i * n + i]);
+    // Only when the quick bound cannot tell are the entries compared pair by pair.
+    if (!(asymmetry < symmetryTolerance * smallest) && !isNearlySymmetric(a, n, symmetryTolerance)) return false;
   }
+  if (!workspace.factorize(factor, n)) return false;
+  workspace.storeTransposed(factor, a, n);
   return true;
 }
 
@@ -27,11 +44,14 @@ export function solveWithFactor(lower: Float64Array, n: number, x: Float64Array,
 
 /** Writes (L Lᵀ)⁻¹ at `out[at]`. */
 export function invertWithFactor(lower: Float64Array, n: number, out: Float64Array, at: number): void {
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j < n; j++) out[at + i * n + j] = i === j ? 1 : 0;
-    solveWithFactor(lower, n, out, at + i * n);
-    for (let j = 0; j < i; j++) out[at + j * n + i] = out[at + i * n + j];
-  }
+  if (n <= unrolledInversions.length) return unrolledInversions[n - 1](lower, out, at);
+  const workspace = sharedWorkspace.reserve(n, 2);
+  const square = workspace.matrix(0);
+  const inverted = workspace.matrix(1);
+  workspace.load(square, lower, 0, n, n, true);
+  workspace.invertFactor(inverted, square, n);
+  workspace.multiply(square, inverted, inverted, n, n, n, ProductForm.Upper | ProductForm.RightLower);
+  workspace.storeSymmetric(square, out, at, n);
 }
 
 /** The log determinant of L Lᵀ. */

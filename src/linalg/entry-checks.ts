@@ -27,6 +27,12 @@ export function findAsymmetry(data: Float64Array, matrix: number, n: number, tol
   return undefined;
 }
 
+/** Whether the matrix at the start of `a` is finite, and symmetric within the tolerance. */
+export function isNearlySymmetric(a: Float64Array, n: number, tolerance: number): boolean {
+  for (let k = 0; k < n * n; k++) if (!Number.isFinite(a[k])) return false;
+  return findAsymmetry(a, 0, n, tolerance) === undefined;
+}
+
 /** Replaces a row-major square matrix by the mean of itself and its transpose. */
 export function symmetrize(matrix: Float64Array, n: number): void {
   for (let i = 1; i < n; i++) {

@@ -1,33 +1,34 @@
-import { InvalidInputError } from '../errors/index.js';
+import { InvalidInputError, NotComputableError } from '../errors/index.js';
 import type { CholeskySettings } from './cholesky-options.js';
 import { factorize } from './dense.js';
 import { checkEntriesFinite, findAsymmetry, symmetrize } from './entry-checks.js';
 import { factorizeModified } from './gmw81.js';
 
-/**
- * The careful path: finds out what is wrong with a matrix, then repairs and factorises it, or throws and leaves it
- * as it was. Returns whether it needed a repair.
- */
-export function factorizeCarefully(matrix: Float64Array, n: number, settings: CholeskySettings): boolean {
+/** Overwrites a matrix with its factor, or throws and leaves it as it was. Returns whether it needed a repair. */
+export function factorizeOrRepair(matrix: Float64Array, n: number, settings: CholeskySettings): boolean {
+  if (factorize(matrix, n, settings.symmetryTolerance)) return false;
+  repair(matrix, n, settings);
+  return true;
+}
+
+/** Finds out why a matrix has no factor, and factorises a nearby one if the settings allow. */
+function repair(matrix: Float64Array, n: number, settings: CholeskySettings): void {
   checkEntriesFinite(matrix, 0, n, 'matrix');
   const asymmetry = findAsymmetry(matrix, 0, n, settings.symmetryTolerance);
   if (asymmetry) reportAsymmetry(asymmetry, settings);
   const symmetric = matrix.slice();
   if (asymmetry) symmetrize(symmetric, n);
 
-  const lower = symmetric.slice();
-  if (factorize(lower, n)) {
-    matrix.set(lower);
-    return asymmetry !== undefined;
+  if (!asymmetry || !factorize(symmetric, n, 0)) {
+    if (!settings.fallbackGmw81) {
+      throw new InvalidInputError(
+        'matrix is not positive definite. Pass { fallbackGmw81: true } to use a nearby matrix that is.',
+      );
+    }
+    factorizeModified(symmetric, n, settings.gmw81Tolerance);
+    if (!symmetric.every(Number.isFinite)) throw new NotComputableError('The repair overflows. Rescale the matrix.');
   }
-  if (!settings.fallbackGmw81) {
-    throw new InvalidInputError(
-      'matrix is not positive definite. Pass { fallbackGmw81: true } to use a nearby matrix that is.',
-    );
-  }
-  factorizeModified(symmetric, n, settings.gmw81Tolerance);
   matrix.set(symmetric);
-  return true;
 }
 
 function reportAsymmetry(asymmetry: string, { symmetrizeInput, onAsymmetric }: CholeskySettings): void {

@@ -1,25 +1,62 @@
+import { denseWorkspace, ProductForm } from 'marginalia/core';
+import { congruences } from './generated/unrolled.js';
 import type { Kernel } from './kernel.js';
+import { scalarCongruence } from './scalar.js';
 
-/** Maps [x, S] to [Bx, BSBᵀ], where B[i][k] is stored at `i * outputStride + k * inputStride`. */
-export function loopCongruence(outputs: number, inputs: number, outputStride: number, inputStride: number): Kernel {
-  const row = new Float64Array(inputs);
-  return (data, out, matrix, operand) => {
-    for (let i = 0; i < outputs; i++) {
-      let entry = 0;
-      for (let j = 0; j < inputs; j++) row[j] = 0;
-      for (let k = 0; k < inputs; k++) {
-        const weight = data[matrix + i * outputStride + k * inputStride];
-        if (weight === 0) continue;
-        entry += weight * data[operand + k];
-        const source = operand + inputs + k * inputs;
-        for (let j = 0; j < inputs; j++) row[j] += weight * data[source + j];
-      }
-      data[out + i] = entry;
-      for (let j = 0; j <= i; j++) {
-        let sum = 0;
-        for (let k = 0; k < inputs; k++) sum += row[k] * data[matrix + j * outputStride + k * inputStride];
-        data[out + outputs + i * outputs + j] = data[out + outputs + j * outputs + i] = sum;
-      }
+/** The shape of a matrix B, whose entry (i, k) is stored at `i * outputStride + k * inputStride`. */
+export interface Layout {
+  readonly outputs: number;
+  readonly outputStride: number;
+  readonly inputStride: number;
+}
+
+/** Makes a kernel `(data, out, matrix, operand)` that maps [x, S] to [Bx, BSBᵀ], from B or from its transpose. */
+export function congruence(outputs: number, inputs: number, transposed: boolean): Kernel {
+  if (outputs === 1 && inputs === 1) return scalarCongruence;
+  if (inputs in congruences) {
+    return congruences[inputs]({
+      outputs,
+      outputStride: transposed ? 1 : inputs,
+      inputStride: transposed ? outputs : 1,
+    });
+  }
+  return outputs === 1 ? projection(inputs) : tiledCongruence(outputs, inputs, transposed);
+}
+
+/** With one output, there is no more arithmetic than copying the operands would be. */
+function projection(inputs: number): Kernel {
+  return (data, out, weights, operand) => {
+    let linear = 0;
+    let quadratic = 0;
+    for (let i = 0; i < inputs; i++) {
+      const weight = data[weights + i];
+      if (weight === 0) continue;
+      const row = operand + inputs + i * inputs;
+      let earlier = 0;
+      for (let j = 0; j < i; j++) earlier += data[row + j] * data[weights + j];
+      linear += weight * data[operand + i];
+      quadratic += weight * (2 * earlier + weight * data[row + i]);
     }
+    data[out] = linear;
+    data[out + 1] = quadratic;
+  };
+}
+
+function tiledCongruence(outputs: number, inputs: number, transposed: boolean): Kernel {
+  const size = Math.max(outputs, inputs + 1);
+  return (data, out, matrix, operand) => {
+    const space = denseWorkspace(size, 3);
+    const { memory } = space;
+    const weights = space.matrix(0);
+    const vector = space.matrix(1);
+    const product = space.matrix(2);
+    if (transposed) space.load(weights, data, matrix, inputs, outputs);
+    else space.load(weights, data, matrix, outputs, inputs, true);
+    space.load(vector, data, operand, inputs + 1, inputs);
+    space.multiplyVector(product, vector, weights, inputs, outputs);
+    for (let i = 0; i < outputs; i++) data[out + i] = memory[product + i];
+    space.multiply(product, vector + space.stride, weights, inputs, outputs, inputs, ProductForm.Full);
+    space.multiply(vector, weights, product, outputs, outputs, inputs, ProductForm.Upper);
+    space.storeSymmetric(vector, data, out + outputs, outputs);
   };
 }

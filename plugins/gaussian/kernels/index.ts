@@ -1,7 +1,10 @@
-import { loopCongruence } from './congruence.js';
+import { carefulKernels } from './careful.js';
+import { congruence } from './congruence.js';
 import type { Kernel, SquareKernels } from './kernel.js';
-import { pivotedKernels } from './pivoted.js';
-import { scalarCongruence, scalarKernels } from './scalar.js';
+import { planarKernels } from './planar.js';
+import { scalarKernels } from './scalar.js';
+import { smallKernels } from './small.js';
+import { tiledKernels } from './tiled.js';
 
 export type { Kernel } from './kernel.js';
 
@@ -10,7 +13,11 @@ const pushes: Kernel[][] = [];
 const pulls: Kernel[][] = [];
 
 function square(n: number): SquareKernels {
-  return (squares[n] ??= n === 1 ? scalarKernels : pivotedKernels(n));
+  return (squares[n] ??= n === 1 ? scalarKernels : fastKernels(n, carefulKernels(n)));
+}
+
+function fastKernels(n: number, careful: SquareKernels): SquareKernels {
+  return n === 2 ? planarKernels(careful) : (smallKernels(n, careful) ?? tiledKernels(n, careful));
 }
 
 /** `(data, out, belief, likelihood)`: the belief of the product, V' = (I + VW)⁻¹V and m' = m + V'(ξ − Wm). */
@@ -39,12 +46,10 @@ export function noiseDivergence(n: number): Kernel {
 
 /** `(data, out, matrix, belief)`: the belief [Am, AVAᵀ]. */
 export function pushThrough(rows: number, columns: number): Kernel {
-  return ((pushes[rows] ??= [])[columns] ??=
-    rows * columns === 1 ? scalarCongruence : loopCongruence(rows, columns, columns, 1));
+  return ((pushes[rows] ??= [])[columns] ??= congruence(rows, columns, false));
 }
 
 /** `(data, out, matrix, likelihood)`: the likelihood [Aᵀξ, AᵀWA]. */
 export function pullBack(rows: number, columns: number): Kernel {
-  return ((pulls[rows] ??= [])[columns] ??=
-    rows * columns === 1 ? scalarCongruence : loopCongruence(columns, rows, 1, columns));
+  return ((pulls[rows] ??= [])[columns] ??= congruence(columns, rows, true));
 }

@@ -1,4 +1,4 @@
-import { ImproperDensityError } from 'marginalia/core';
+import { ImproperDensityError, NotComputableError } from 'marginalia/core';
 
 /**
  * Reads its operands at the offsets `a`, `b` and `c` of `data`, and writes its result at `out`, which overlaps none
@@ -14,8 +14,23 @@ export interface SquareKernels {
   readonly noiseDivergence: Kernel;
 }
 
-export function refuseImproper(): never {
-  throw new ImproperDensityError(
-    'A product of Gaussian densities is improper: a negative precision outweighs the covariance that it meets.',
-  );
+/**
+ * The fast kernels do not pivot, and lose about as many bits as Σ V[i][i] W[i][i] has. Past this value, they hand
+ * their operands to the careful kernels.
+ */
+export const MODERATE_GAIN = 2 ** 16;
+
+/** 1 + vw, the factor by which a precision w shrinks a variance v. */
+export function gainOf(variance: number, precision: number): number {
+  const gain = 1 + variance * precision;
+  return gain > 0 && gain < Infinity ? gain : refuseGain(gain);
+}
+
+function refuseGain(gain: number): never {
+  if (gain <= 0) {
+    throw new ImproperDensityError(
+      'A product of Gaussian densities is improper: a negative precision outweighs the covariance that it meets.',
+    );
+  }
+  throw new NotComputableError('A variance times a precision overflows. Rescale the model, or use a narrower prior.');
 }

@@ -1,9 +1,4 @@
-import { refuseImproper, type Kernel, type SquareKernels } from './kernel.js';
-
-function gainOf(variance: number, precision: number): number {
-  const gain = 1 + variance * precision;
-  return gain > 0 ? gain : refuseImproper();
-}
+import { gainOf, type Kernel, type SquareKernels } from './kernel.js';
 
 export const scalarKernels: SquareKernels = {
   combine(data, out, belief, likelihood) {

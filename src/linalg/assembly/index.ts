@@ -1,0 +1,5 @@
+// AssemblyScript, compiled to WebAssembly SIMD by the generator. ../routines.ts describes each export.
+export { asymmetry, packSymmetric, transpose, unpack } from './copies';
+export { setStride } from './layout';
+export { dotUpper, multiply, multiplyVector } from './products';
+export { factorize, solve } from './triangular';
