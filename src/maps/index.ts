@@ -1,2 +1,14 @@
-export { Map, Map as FunctionMap, type FunctionMapOptions, type Jacobian } from './map.js';
+export { AffineMap, IdentityMap, LinearMap, Translation, type AffineCoefficient, type AffineInput } from './affine.js';
+export { asMap, type AnyMap, type MapLike } from './as-map.js';
+export { canonicalMap, type CanonicalKind, type CanonicalRule } from './canonical.js';
+export { ComposedMap, composeMaps } from './composed.js';
+export { ConstantMap, UnityMap, ZeroMap } from './constant.js';
+export { ExpressionMap, type ExpressionOptions } from './expression/expression-map.js';
+export { intervalMap } from './interval-map.js';
+export { Map, Map as FunctionMap, type InverseSide, type Jacobian } from './map.js';
 export type { Dimension, PointIn, PointLike, PointOf, PointShape, RealPoint } from './points.js';
+export { AngleMap, CartToPolarMap, PolarMap, PolarToCartMap, UnitCircleMap, UnitDiskMap } from './polar.js';
+export { ProductMap, productMap, TupleProductMap } from './product-map.js';
+export { mapTypes, registerMap } from './registration.js';
+export { ShapedMap } from './shaped-map.js';
+export type { FunctionMapOptions } from './wrapped-function.js';

@@ -1,3 +1,44 @@
 import { definePlugin } from '../registry/index.js';
+import { AffineMap, affineParts, IdentityMap, LinearMap, simplestAffine, Translation } from './affine.js';
+import { canonicalMap } from './canonical.js';
+import { ComposedMap, composeMaps } from './composed.js';
+import { ConstantMap, UnityMap, ZeroMap } from './constant.js';
+import { Map } from './map.js';
+import { AngleMap, CartToPolarMap, PolarToCartMap, UnitCircleMap, UnitDiskMap } from './polar.js';
+import { ProductMap, productMap, TupleProductMap } from './product-map.js';
+import { registerMap } from './registration.js';
 
-export const mapsPlugin = definePlugin({ name: 'marginalia/maps', provides: [] });
+/** Any affine map, a plugin's included, equals the one with its coefficients in the most specific class. */
+@canonicalMap(Map, 'equal')
+class SimplestAffineMap {
+  canonical(map: Map): Map | undefined {
+    const simplest = map.isAffine() ? simplestAffine(affineParts(map)) : map;
+    return simplest.constructor === map.constructor ? undefined : simplest;
+  }
+}
+
+@canonicalMap(ComposedMap, 'equal')
+@canonicalMap(ProductMap, 'equal')
+class SimplifiedLazyMap {
+  canonical(map: Map): Map | undefined {
+    const parts = map.components();
+    const simplified = map instanceof ComposedMap ? composeMaps(...parts) : productMap(...parts);
+    const same = simplified.componentCount() === parts.length && parts.every((p, i) => p === simplified.component(i));
+    return same ? undefined : simplified;
+  }
+}
+
+// ExpressionMap is left out: naming it here would put mathjs in every browser bundle.
+const types = Object.entries({
+  ...{ AffineMap, LinearMap, Translation, IdentityMap, ConstantMap, ZeroMap, UnityMap },
+  ...{ ComposedMap, ProductMap, TupleProductMap },
+  ...{ PolarToCartMap, CartToPolarMap, UnitCircleMap, UnitDiskMap, AngleMap },
+}).map(([name, type]) => {
+  registerMap(name)(type);
+  return type;
+});
+
+export const mapsPlugin = definePlugin({
+  name: 'marginalia/maps',
+  provides: [...types, SimplestAffineMap, SimplifiedLazyMap],
+});

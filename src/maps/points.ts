@@ -1,4 +1,5 @@
-import { checkInteger, refuseValue } from '../errors/index.js';
+import { formatValue } from '../composite/index.js';
+import { checkInteger, NotComputableError, refuseValue } from '../errors/index.js';
 import { entriesOf, toVector, type VectorLike } from '../linalg/arrays.js';
 
 /**
@@ -86,3 +87,45 @@ export function toPoint(value: unknown, name: string, shape?: PointShape): RealP
 
 export const toCoordinates = (value: unknown, name: string, shape?: PointShape): readonly number[] =>
   coordinatesOf(toPoint(value, name, shape));
+
+/** Returns a computed point, or throws if `owner` has no finite value at `x`. */
+export function checkDefined<P extends RealPoint>(value: P, owner: unknown, x: unknown, what = 'value'): P {
+  if (typeof value === 'number' ? Number.isFinite(value) : value.every(Number.isFinite)) return value;
+  throw new NotComputableError(`The ${what} of ${String(owner)} at ${formatValue(x)} is ${formatValue(value)}.`);
+}
+
+/** The shape of the vectors that points of the given shapes make when laid end to end. */
+export const joinedShape = (shapes: readonly PointShape[]): PointShape => [
+  shapes.reduce((count, shape) => count + coordinateCount(shape), 0),
+];
+
+/** Cuts a vector into consecutive points of the given shapes. */
+export function splitCoordinates(coordinates: readonly number[], shapes: readonly PointShape[]): RealPoint[] {
+  let end = 0;
+  return shapes.map((shape) => pointFrom(coordinates.slice(end, (end += coordinateCount(shape))), shape));
+}
+
+/** Every way to take one entry from each list. */
+export const combinations = <T>(lists: readonly (readonly T[])[]): T[][] =>
+  lists.reduce<T[][]>((heads, list) => heads.flatMap((head) => list.map((entry) => [...head, entry])), [[]]);
+
+/** The corners of a box, which may be infinite. */
+export interface Bounds {
+  readonly lower: readonly number[];
+  readonly upper: readonly number[];
+}
+
+export const unbounded = (count: number): Bounds => ({
+  lower: filled(count, -Infinity),
+  upper: filled(count, Infinity),
+});
+
+export const joinBounds = (boxes: readonly Bounds[]): Bounds => ({
+  lower: boxes.flatMap(({ lower }) => lower),
+  upper: boxes.flatMap(({ upper }) => upper),
+});
+
+export const encloses = (outer: Bounds, { lower, upper }: Bounds): boolean =>
+  lower.every((least, i) => least >= outer.lower[i] && upper[i] <= outer.upper[i]);
+
+export const isFiniteBox = ({ lower, upper }: Bounds): boolean => [...lower, ...upper].every(Number.isFinite);
