@@ -1,1 +1,2 @@
+export { backendConformance } from './backend.js';
 export { ConformanceError, type ConformanceCase } from './conformance.js';

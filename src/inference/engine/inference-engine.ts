@@ -226,14 +226,12 @@ export class InferenceEngine<Value = unknown, VariableData = unknown, FactorData
       );
     }
     const { wiring } = this.signals();
-    return this.backend
-      .factorConnectionIds(factorId)
-      .map((id) =>
-        this.#existing(wiring.messageToFactor(id), {
-          type: 'MessageToFactor',
-          connection: this.backend.connectionById(id),
-        }),
-      );
+    return this.backend.factorConnectionIds(factorId).map((id) =>
+      this.#existing(wiring.messageToFactor(id), {
+        type: 'MessageToFactor',
+        connection: this.backend.connectionById(id),
+      }),
+    );
   }
 
   #onRows(compute: Computation<Value>): (row: number) => void {
