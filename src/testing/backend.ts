@@ -110,10 +110,10 @@ const runsTheEngine: Check = (backend) => {
   const engine = new InferenceEngine({ backend, compute: addUp });
   const total = variables.reduce((sum, id) => sum + id);
   engine.updateMarginals(variables);
-  for (const id of variables) assertClose(engine.marginal(id).value, total, 0, `The marginal of variable ${id}`);
+  for (const id of variables) assertClose(engine.getMarginal(id).value, total, 0, `The marginal of variable ${id}`);
   engine.setObservation(19, 1000);
   engine.updateMarginals(0);
-  assertClose(engine.marginal(0).value, total + 1000, 0, 'The marginal of the root after an observation');
+  assertClose(engine.getMarginal(0).value, total + 1000, 0, 'The marginal of the root after an observation');
 };
 
 /**

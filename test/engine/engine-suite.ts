@@ -21,7 +21,7 @@ export function describeEngine(create: () => Graph): void {
     const variables = upTo(size).map((i) => graph.addVariable(`x${i}`));
     for (const link of links) addFactor(graph, link, link.length === 1 ? leaning : agree);
     const engine = new InferenceEngine<number[]>({ backend: graph, compute: sumProduct(graph), ...options });
-    return { graph, variables, engine, one: (id: number) => engine.marginal(id).value[1] };
+    return { graph, variables, engine, one: (id: number) => engine.getMarginal(id).value[1] };
   }
   const chain = (size: number, options = {}) =>
     build(
@@ -59,7 +59,7 @@ export function describeEngine(create: () => Graph): void {
           const check = (ids: number[]) => {
             engine.updateMarginals(ids);
             const expected = enumerate(graph, observed);
-            for (const id of ids) expect(engine.marginal(id).value[1]).to.be.closeTo(expected[id], 1e-12);
+            for (const id of ids) expect(engine.getMarginal(id).value[1]).to.be.closeTo(expected[id], 1e-12);
           };
           for (const { variable, state, asked } of steps) {
             const id = variable % graph.variableCount;
@@ -76,6 +76,24 @@ export function describeEngine(create: () => Graph): void {
         },
       );
       fc.assert(property, { seed: 1, numRuns: 60 });
+    });
+
+    it('answers for the graph', () => {
+      const { engine } = build(3, [[2, 1], [1]]);
+      expect(engine.getVariableIds().map((id) => engine.getVariableData(id))).to.eql(['x0', 'x1', 'x2']);
+      expect(engine.getFactorIds().map((id) => engine.getFactorData(id))).to.eql([agree, leaning]);
+      expect(engine.getConnectedVariableIds(0)).to.eql([2, 1]);
+      expect(engine.getConnectedFactorIds(1)).to.eql([0, 1]);
+      expect(engine.getConnection(1, 0)).to.eql({ id: 1, variableId: 1, factorId: 0, label: 'argument', index: 1 });
+      expect(() => engine.getConnection(0, 0)).to.throw(InvalidInputError, 'not connected');
+    });
+
+    it('follows a changed prior', () => {
+      const { engine, variables, one } = build(2, [[0], [0, 1]]);
+      engine.updateMarginals(variables);
+      engine.getMessageToVariable(0, 0).setValue(certainly(0));
+      expect(engine.updateMarginals(1)).to.equal(3);
+      expect(one(1)).to.equal(0.25);
     });
 
     it('recomputes only what a changed observation reaches', () => {
@@ -107,9 +125,9 @@ export function describeEngine(create: () => Graph): void {
         engine.updateMarginals(variables, ({ metadata }, inputs) =>
           metadata.type === 'MessageToVariable' ? [metadata.connection.factorId] : inputs.flat(),
         );
-        expect(engine.marginal(0).value).to.eql(upTo(leaves));
+        expect(engine.getMarginal(0).value).to.eql(upTo(leaves));
         for (const factor of upTo(leaves)) {
-          expect(engine.messageToFactor(0, factor).value).to.have.members(upTo(leaves).toSpliced(factor, 1));
+          expect(engine.getMessageToFactor(0, factor).value).to.have.members(upTo(leaves).toSpliced(factor, 1));
         }
         for (const {
           signal: { metadata },
@@ -144,10 +162,10 @@ export function describeEngine(create: () => Graph): void {
       engine.setObservation(0, certainly(1));
       const request = engine.requestInferenceFor([2]);
       expect(request.pendingSignals().map(String)).to.eql(['the message from factor 0 (agree) to variable 1 (x1)']);
-      expect(engine.marginal(2).hasValue).to.be.false;
+      expect(engine.getMarginal(2).hasValue).to.be.false;
       expect(engine.updateMarginals(request)).to.equal(4);
       expect(request.pendingSignals()).to.eql([]);
-      expect([...request][0].equals(engine.marginal(2))).to.be.true;
+      expect([...request][0].equals(engine.getMarginal(2))).to.be.true;
     });
 
     it('explains a loop without starting messages, and iterates once it has them', () => {
@@ -165,17 +183,17 @@ export function describeEngine(create: () => Graph): void {
       engine.setObservation(1, certainly(0));
       engine.updateMarginals(variables);
       enumerate(graph, new Map([[1, 0]])).forEach((expected, id) => expect(one(id)).to.be.closeTo(expected, 1e-12));
-      expect(() => engine.marginal(1).setValue([0, 1])).to.throw(InvalidInputError, 'observation');
+      expect(() => engine.getMarginal(1).setValue([0, 1])).to.throw(InvalidInputError, 'observation');
       engine.clearObservation(1);
       expect(() => engine.updateMarginals(2)).to.throw(NotComputableError, 'loop');
     });
 
     it('keeps the messages of parallel connections apart', () => {
       const { engine } = build(1, [[0, 0]]);
-      const [first, second] = [0, 1].map((index) => engine.messageToVariable(0, 0, { index }));
+      const [first, second] = [0, 1].map((index) => engine.getMessageToVariable(0, 0, { index }));
       expect(first.equals(second)).to.be.false;
-      expect(first.dependencies()[0].equals(engine.messageToFactor(0, 0, { index: 1 }))).to.be.true;
-      expect(() => engine.messageToFactor(0, 0)).to.throw(InvalidInputError, 'several connections');
+      expect(first.dependencies()[0].equals(engine.getMessageToFactor(0, 0, { index: 1 }))).to.be.true;
+      expect(() => engine.getMessageToFactor(0, 0)).to.throw(InvalidInputError, 'several connections');
     });
 
     it('computes joint marginals', () => {
@@ -194,11 +212,11 @@ export function describeEngine(create: () => Graph): void {
 
     it("follows the user's own dependencies", () => {
       const { engine } = chain(2, { dependencies: 'none' });
-      engine.marginal(1).addDependency(engine.messageToVariable(1, 0).addDependency(engine.marginal(0)));
+      engine.getMarginal(1).addDependency(engine.getMessageToVariable(1, 0).addDependency(engine.getMarginal(0)));
       expect(() => engine.updateMarginals(1)).to.throw(NotComputableError, /x0\) has no value and no dependencies/);
-      engine.marginal(0).setValue(certainly(0));
+      engine.getMarginal(0).setValue(certainly(0));
       engine.updateMarginals(1);
-      expect(engine.marginal(1).value).to.eql([0.75, 0.25]);
+      expect(engine.getMarginal(1).value).to.eql([0.75, 0.25]);
     });
 
     it('streams marginals, in order even when a subscriber feeds the engine', () => {
@@ -221,7 +239,7 @@ export function describeEngine(create: () => Graph): void {
       const { engine, graph } = build(1, [], { prepareSignalsMetadata: false });
       addFactor(graph, [0], leaning);
       engine.updateMarginals(0);
-      expect(engine.marginal(0).value).to.eql([0.2, 0.8]);
+      expect(engine.getMarginal(0).value).to.eql([0.2, 0.8]);
       graph.addVariable('late');
       expect(() => engine.updateMarginals(0)).to.throw(InvalidInputError, 'grown');
     });
@@ -230,7 +248,7 @@ export function describeEngine(create: () => Graph): void {
       const { engine, graph } = chain(2);
       expect(() => engine.updateMarginals(2)).to.throw(InvalidInputError, 'between 0 and 1');
       expect(() => engine.updateMarginals('x0' as never)).to.throw(InvalidInputError, 'variable id');
-      expect(() => engine.updateMarginals(chain(2).engine.marginal(0))).to.throw(InvalidInputError, 'another');
+      expect(() => engine.updateMarginals(chain(2).engine.getMarginal(0))).to.throw(InvalidInputError, 'another');
       expect(() => engine.updateMarginals(0, () => undefined)).to.throw(InvalidInputError, /message from.*undefined/);
       expect(() => engine.setObservation(0, undefined)).to.throw(InvalidInputError, 'undefined');
       expect(() => new InferenceEngine({ backend: graph }).updateMarginals(0)).to.throw(

@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { InvalidInputError, NotComputableError, refuseValue } from '../../errors/index.js';
-import type { ConnectionSelector, ModelBackend } from '../../model/backend.js';
+import type { Connection, ConnectionSelector, ModelBackend } from '../../model/backend.js';
 import { Signal } from '../../signals/index.js';
 import { ArrayStorage, type ValueStorage } from '../../signals/store.js';
 import type { SignalTable } from '../../signals/table.js';
@@ -21,7 +21,7 @@ import { NO_SIGNAL, type Wiring } from './wiring.js';
  * const engine = new InferenceEngine<number[]>({ backend: graph });
  * engine.setObservation(wetGrass, [0, 1]);
  * engine.updateMarginals(rain, sumProduct);
- * engine.marginal(rain).value;
+ * engine.getMarginal(rain).value;
  * ```
  * @typeParam Value The type of messages and marginals.
  * @typeParam VariableData What the backend keeps with each variable.
@@ -29,7 +29,7 @@ import { NO_SIGNAL, type Wiring } from './wiring.js';
  * @group Engine
  */
 export class InferenceEngine<Value = unknown, VariableData = unknown, FactorData = unknown> {
-  /** The factor graph, which answers for ids, data, connections and neighbours. */
+  /** The factor graph. */
   readonly backend: ModelBackend<VariableData, FactorData>;
   readonly #options: InferenceEngineOptions<Value>;
   #signals: EngineSignals<Value> | undefined;
@@ -50,20 +50,55 @@ export class InferenceEngine<Value = unknown, VariableData = unknown, FactorData
     this.signals();
   }
 
+  /** The ids of all variables. */
+  getVariableIds(): number[] {
+    return this.backend.variableIds();
+  }
+
+  /** The ids of all factors. */
+  getFactorIds(): number[] {
+    return this.backend.factorIds();
+  }
+
+  /** What the backend keeps with a variable. */
+  getVariableData(variableId: number): VariableData {
+    return this.backend.variableData(variableId);
+  }
+
+  /** What the backend keeps with a factor. */
+  getFactorData(factorId: number): FactorData {
+    return this.backend.factorData(factorId);
+  }
+
+  /** The variables next to a factor, each once. */
+  getConnectedVariableIds(factorId: number): number[] {
+    return this.backend.connectedVariableIds(factorId);
+  }
+
+  /** The factors next to a variable, each once. */
+  getConnectedFactorIds(variableId: number): number[] {
+    return this.backend.connectedFactorIds(variableId);
+  }
+
+  /** The connection of a variable and a factor, with its label and index. `which` picks among several. */
+  getConnection(variableId: number, factorId: number, which?: ConnectionSelector): Connection {
+    return this.backend.connection(variableId, factorId, which);
+  }
+
   /** The signal of a variable's marginal. */
-  marginal(variableId: number): InferenceSignal<Value> {
+  getMarginal(variableId: number): InferenceSignal<Value> {
     return new InferenceSignal(this.signals(), this.#marginalRow(variableId));
   }
 
   /** The signal of the message from a factor to a variable. `which` picks among several connections of the two. */
-  messageToVariable(variableId: number, factorId: number, which?: ConnectionSelector): InferenceSignal<Value> {
+  getMessageToVariable(variableId: number, factorId: number, which?: ConnectionSelector): InferenceSignal<Value> {
     const connection = this.backend.connection(variableId, factorId, which);
     const row = this.signals().wiring.messageToVariable(connection.id);
     return new InferenceSignal(this.signals(), this.#existing(row, { type: 'MessageToVariable', connection }));
   }
 
   /** The signal of the message from a variable to a factor. `which` picks among several connections of the two. */
-  messageToFactor(variableId: number, factorId: number, which?: ConnectionSelector): InferenceSignal<Value> {
+  getMessageToFactor(variableId: number, factorId: number, which?: ConnectionSelector): InferenceSignal<Value> {
     const connection = this.backend.connection(variableId, factorId, which);
     const row = this.signals().wiring.messageToFactor(connection.id);
     return new InferenceSignal(this.signals(), this.#existing(row, { type: 'MessageToFactor', connection }));
@@ -134,7 +169,7 @@ export class InferenceEngine<Value = unknown, VariableData = unknown, FactorData
 
   /** A variable's marginal as an Observable: its present value, if any, then each new one. It requests nothing. */
   marginalStream(variableId: number): Observable<Value> {
-    return this.marginal(variableId).asObservable();
+    return this.getMarginal(variableId).asObservable();
   }
 
   /** What has been computed, in order. Needs the option `trace`. */
