@@ -1,2 +1,6 @@
+/**
+ * Conformance suites for the authors of plugins, under any test runner.
+ * @module marginalia/testing
+ */
 export { backendConformance } from './backend.js';
 export { ConformanceError, type ConformanceCase } from './conformance.js';
