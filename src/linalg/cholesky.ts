@@ -53,11 +53,10 @@ export function fastCholeskyInPlace(
   n: number,
   options?: CholeskyOptions,
 ): Pick<CholeskyFactorization, 'repaired'> {
-  if (!(matrix instanceof Float64Array && Number.isInteger(n) && n > 0 && matrix.length === n * n))
-    checkFlat(matrix, n);
-  return factorizeOrRepair(matrix, n, options === undefined ? REPAIRING : settle(options, REPAIRING))
-    ? REPAIRED
-    : UNREPAIRED;
+  const plain = Number.isInteger(n) && n > 0 && matrix?.length === n * n && matrix instanceof Float64Array;
+  if (!plain) checkFlat(matrix, n);
+  const settings = options === undefined ? REPAIRING : settle(options, REPAIRING);
+  return factorizeOrRepair(matrix, n, settings) ? REPAIRED : UNREPAIRED;
 }
 
 function checkFlat(matrix: Float64Array, n: number): void {

@@ -4,7 +4,7 @@ import { ProductForm } from './routines.js';
 import { sharedWorkspace } from './workspace.js';
 
 /**
- * Overwrites the matrix at the start of `a` with the Cholesky factor of its lower triangle. Returns false, and changes
+ * Overwrites the matrix at the start of `a` with the Cholesky factor of its upper triangle. Returns false, and changes
  * nothing, unless it is finite, symmetric within the tolerance and positive definite.
  */
 export function factorize(a: Float64Array, n: number, symmetryTolerance: number): boolean {
@@ -16,8 +16,7 @@ export function factorize(a: Float64Array, n: number, symmetryTolerance: number)
 function factorizeInWorkspace(a: Float64Array, n: number, symmetryTolerance: number): boolean {
   const workspace = sharedWorkspace.reserve(n, 1);
   const factor = workspace.matrix(0);
-  workspace.load(factor, a, 0, n, n, true);
-  const asymmetry = workspace.asymmetryOfLoaded(n);
+  const asymmetry = workspace.loadAndCompare(factor, a, n);
   if (asymmetry !== 0) {
     let smallest = Number.MAX_VALUE;
     for (let i = 0; i < n; i++) smallest = Math.min(smallest, a[i * n + i]);

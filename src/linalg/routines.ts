@@ -26,6 +26,7 @@ export interface Routines {
   unpack(target: number, source: number, rows: number, columns: number): void;
   /** Fills a packed matrix from the upper triangle of a working one. */
   packSymmetric(target: number, source: number, n: number): void;
+  /** Either matrix may be packed, but a packed target needs at least four columns. */
   transpose(
     target: number,
     targetStride: number,

@@ -48,6 +48,8 @@ export interface DenseWorkspace {
 /** Up to this many numbers, a loop copies faster than a view can be made. */
 const LONGEST_LOOP_COPY = 48;
 
+const LONGEST_PLAIN_STRIDE = 32;
+
 /** Packed matrices pass through the start of the memory on their way in and out. */
 const DOCK = 0;
 
@@ -61,8 +63,8 @@ class Workspace implements DenseWorkspace {
 
   reserve(size: number, matrices: number): this {
     const padded = (size + 3) & ~3;
-    // A stride that is an odd multiple of four spreads a column over all the sets of the processor's cache.
-    const stride = ((size + 4) & ~3) | 4;
+    // A stride that is an odd multiple of four spreads a long column over all the sets of the processor's cache.
+    const stride = padded <= LONGEST_PLAIN_STRIDE ? padded : padded | 4;
     this.#area = padded * stride;
     const length = (matrices + 1) * this.#area;
     const simd = selectedSimd();
@@ -82,17 +84,22 @@ class Workspace implements DenseWorkspace {
   }
 
   load(target: number, data: Float64Array, offset: number, rows: number, columns: number, transposed = false): void {
-    const { memory } = this;
-    const length = rows * columns;
-    if (length <= LONGEST_LOOP_COPY) for (let k = 0; k < length; k++) memory[DOCK + k] = data[offset + k];
-    else memory.set(length === data.length ? data : data.subarray(offset, offset + length), DOCK);
+    if (!transposed && columns === this.stride) return this.#copyIn(target, data, offset, rows * columns);
+    this.#copyIn(DOCK, data, offset, rows * columns);
     if (transposed) this.routines.transpose(target, this.stride, DOCK, columns, rows, columns);
     else this.routines.unpack(target, DOCK, rows, columns);
   }
 
-  /** A bound on how far the square matrix last loaded is from symmetric; not finite if any entry is not. */
-  asymmetryOfLoaded(n: number): number {
-    return this.routines.asymmetry(DOCK, n);
+  /** Loads a square matrix, and returns a bound on how far it is from symmetric; not finite if any entry is not. */
+  loadAndCompare(target: number, data: Float64Array, n: number): number {
+    this.load(target, data, 0, n, n);
+    return this.routines.asymmetry(n === this.stride ? target : DOCK, n);
+  }
+
+  #copyIn(target: number, data: Float64Array, offset: number, length: number): void {
+    const { memory } = this;
+    if (length <= LONGEST_LOOP_COPY) for (let k = 0; k < length; k++) memory[target + k] = data[offset + k];
+    else memory.set(length === data.length ? data : data.subarray(offset, offset + length), target);
   }
 
   storeSymmetric(source: number, data: Float64Array, offset: number, n: number): void {
@@ -156,7 +163,7 @@ export const sharedWorkspace = new Workspace();
 /**
  * Lays out the one shared {@link DenseWorkspace}. Its contents last until the next call of this or of any other
  * linear algebra function, so a kernel calls it each time that it runs.
- * @param size The most rows that a matrix has. There is room for one more column than that.
+ * @param size The most rows or columns that a matrix has.
  * @param matrices How many scratch matrices are needed.
  * @group Linear algebra
  */

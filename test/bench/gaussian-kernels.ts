@@ -1,15 +1,11 @@
+// Prints the nanoseconds that the Gaussian kernels take in one step of a smoother.
+import type { Matrix } from 'ml-matrix';
 import * as kernels from '../../plugins/gaussian/kernels/index.js';
 import { flat } from '../gaussian-kernels/run-kernel.js';
 import { RandomMatrices } from '../linalg/matrices.js';
-import { shortestTimes } from './cholesky.js';
-import { Matrix } from 'ml-matrix';
+import { shortestTimes } from './shortest-times.js';
 
-/** Seconds per call of each kernel in one step of a smoother, and of the whole step. */
-export function benchmarkSmootherStep(
-  states: number,
-  readings: number,
-  noise: 'dense' | 'diagonal',
-): Record<string, number> {
+function timeSmootherStep(states: number, readings: number): Record<string, number> {
   const random = new RandomMatrices(1);
   const storage: number[] = [];
   const store = (...matrices: Matrix[]): number => {
@@ -21,7 +17,7 @@ export function benchmarkSmootherStep(
   const [out, belief, likelihood, reading] = [states, states, states, readings].map(block);
   const transition = store(random.dense(states, states));
   const sensor = store(random.dense(readings, states));
-  const q = store(noise === 'dense' ? random.definite(states) : Matrix.eye(states));
+  const q = store(random.definite(states));
   const data = Float64Array.from(storage);
   const calls: [string, kernels.Kernel, number, number][] = [
     ['push state', kernels.pushThrough(states, states), transition, belief],
@@ -41,5 +37,8 @@ export function benchmarkSmootherStep(
     for (const call of calls) call[1](data, out, call[2], call[3], belief);
   };
   const times = shortestTimes([...actions, step]);
-  return Object.fromEntries(times.map((time, k) => [calls[k]?.[0] ?? 'step', time]));
+  return Object.fromEntries(times.map((time, k) => [calls[k]?.[0] ?? 'step', Math.round(time * 1e9)]));
 }
+
+const [states = 16, readings = 8] = process.argv.slice(2).map(Number);
+console.table(timeSmootherStep(states, readings));

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { Matrix } from 'ml-matrix';
-import { blur, combine, logDetGain } from '../../plugins/gaussian/kernels/index.js';
+import { blur, combine, logDetGain, noiseDivergence } from '../../plugins/gaussian/kernels/index.js';
 import { expectClose, RandomMatrices } from '../linalg/matrices.js';
 import { flat, runForBlock, runKernel } from './run-kernel.js';
 
@@ -97,6 +97,26 @@ describe('Gaussian kernels against 600-bit arithmetic', () => {
       const x = Matrix.eye(1, n).mul(Math.sqrt(gain));
       checkRegression(Matrix.zeros(n, 1), direction.mmul(direction.transpose()), x, random.dense(1, 1), 1e-9);
     });
+  });
+
+  it('keep them in the divergence of singular noise from precise readings', () => {
+    const trace = (matrix: bigint[][]): number => toNumber(matrix.reduce((sum, row, i) => sum + row[i], 0n));
+    const random = new RandomMatrices(9);
+    for (const n of sizes) {
+      for (const [gain, rank] of [1, 1e3, 6e4, 1e5].flatMap((gain) => [1, 2, n].map((rank) => [gain, rank]))) {
+        const [q, w] = [random.semidefinite(n, 1), random.semidefinite(n, rank)];
+        w.mul(gain / q.diag().reduce((sum, entry, i) => sum + entry * w.get(i, i), 0));
+        const zeros = Matrix.zeros(n, 1);
+        const { block, logDet } = shrinkExactly(fixed(zeros).flat(), fixed(w), fixed(q));
+        const blurred = fixed(Matrix.from1DArray(n, n, block.slice(n)));
+        const posterior = shrinkExactly(fixed(zeros).flat(), fixed(random.definite(n)), blurred).block;
+        const p = Matrix.from1DArray(n, n, posterior.slice(n));
+        const noiseGain = times(fixed(q), blurred);
+        const twice = logDet - trace(noiseGain) + trace(times(noiseGain, times(fixed(p), blurred)));
+        const found = runKernel(noiseDivergence(n), 1, flat(zeros, w), flat(q), flat(zeros, p));
+        expectClose(found, [twice / 2], 1e-10, `noiseDivergence(${n}) at ${gain}`, 1);
+      }
+    }
   });
 
   it('do not depend on the units of the coordinates', () => {

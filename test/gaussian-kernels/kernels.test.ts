@@ -122,6 +122,7 @@ onBothPaths('Gaussian kernels', () => {
       const diagonal = Matrix.diag(Array.from({ length: n }, (_, i) => (i + 1) % 3));
       for (const root of [random.dense(n, n), random.dense(n, 1), diagonal]) {
         for (const rank of [0, 1, n]) checkDivergence(random, root, random.semidefinite(n, rank));
+        for (const rank of [1, n]) checkDivergence(random, root, random.semidefinite(n, rank).mul(2e4 / n ** 2));
         checkDivergence(random, root, random.definite(n).mul(1e6), 1e-7);
       }
     }

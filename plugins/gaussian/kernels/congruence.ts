@@ -1,6 +1,7 @@
 import { denseWorkspace, ProductForm } from 'marginalia/core';
 import { congruences } from './generated/unrolled.js';
 import type { Kernel } from './kernel.js';
+import { planarPullBack, planarPushThrough } from './planar.js';
 import { scalarCongruence } from './scalar.js';
 
 /** The shape of a matrix B, whose entry (i, k) is stored at `i * outputStride + k * inputStride`. */
@@ -13,6 +14,7 @@ export interface Layout {
 /** Makes a kernel `(data, out, matrix, operand)` that maps [x, S] to [Bx, BSBᵀ], from B or from its transpose. */
 export function congruence(outputs: number, inputs: number, transposed: boolean): Kernel {
   if (outputs === 1 && inputs === 1) return scalarCongruence;
+  if (outputs === 2 && inputs === 2) return transposed ? planarPullBack : planarPushThrough;
   if (inputs in congruences) {
     return congruences[inputs]({
       outputs,
@@ -43,20 +45,21 @@ function projection(inputs: number): Kernel {
 }
 
 function tiledCongruence(outputs: number, inputs: number, transposed: boolean): Kernel {
-  const size = Math.max(outputs, inputs + 1);
+  const size = Math.max(outputs, inputs);
   return (data, out, matrix, operand) => {
     const space = denseWorkspace(size, 3);
     const { memory } = space;
     const weights = space.matrix(0);
-    const vector = space.matrix(1);
+    const square = space.matrix(1);
     const product = space.matrix(2);
+    for (let i = 0; i < inputs; i++) memory[square + i] = data[operand + i];
     if (transposed) space.load(weights, data, matrix, inputs, outputs);
     else space.load(weights, data, matrix, outputs, inputs, true);
-    space.load(vector, data, operand, inputs + 1, inputs);
-    space.multiplyVector(product, vector, weights, inputs, outputs);
+    space.multiplyVector(product, square, weights, inputs, outputs);
+    space.load(square, data, operand + inputs, inputs, inputs);
     for (let i = 0; i < outputs; i++) data[out + i] = memory[product + i];
-    space.multiply(product, vector + space.stride, weights, inputs, outputs, inputs, ProductForm.Full);
-    space.multiply(vector, weights, product, outputs, outputs, inputs, ProductForm.Upper);
-    space.storeSymmetric(vector, data, out + outputs, outputs);
+    space.multiply(product, square, weights, inputs, outputs, inputs, ProductForm.Full);
+    space.multiply(square, weights, product, outputs, outputs, inputs, ProductForm.Upper);
+    space.storeSymmetric(square, data, out + outputs, outputs);
   };
 }

@@ -1,7 +1,8 @@
 // Writes generated/unrolled.ts: kernels for small sizes, in which every matrix entry is a local variable.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 
-const LARGEST = 6;
+/** The code grows as the cube of the size, and every browser bundle carries it. */
+const LARGEST = 4;
 
 const upTo = (count) => [...Array(count).keys()];
 const sum = (count, term) => upTo(count).map(term).join(' + ');

@@ -1,4 +1,4 @@
-import { MODERATE_GAIN, type SquareKernels } from './kernel.js';
+import { MODERATE_GAIN, type Kernel, type SquareKernels } from './kernel.js';
 
 /** Beyond this, products of determinants could overflow. */
 const LARGEST_DETERMINANT = 1e150;
@@ -75,16 +75,42 @@ export function planarKernels(careful: SquareKernels): SquareKernels {
       const w11 = blurred[5];
       const pull0 = blurred[0] - w00 * data[input] - w01 * data[input + 1];
       const pull1 = blurred[1] - w01 * data[input] - w11 * data[input + 1];
-      // E = W'P − I, so that the matrix that Q weighs is λλᵀ + EW'.
+      // As in weighNoise, the traces pair QW' with E = W'P − I.
       const e00 = w00 * data[input + 2] + w01 * data[input + 3] - 1;
       const e01 = w00 * data[input + 3] + w01 * data[input + 5];
       const e10 = w01 * data[input + 2] + w11 * data[input + 3];
       const e11 = w01 * data[input + 3] + w11 * data[input + 5] - 1;
+      const q00 = data[q];
+      const q01 = data[q + 1];
+      const q11 = data[q + 3];
       const weighed =
-        data[q] * (pull0 * pull0 + e00 * w00 + e01 * w01) +
-        data[q + 1] * (pull0 * pull1 + e00 * w01 + e01 * w11) * 2 +
-        data[q + 3] * (pull1 * pull1 + e10 * w01 + e11 * w11);
+        pull0 * (q00 * pull0 + q01 * pull1) +
+        pull1 * (q01 * pull0 + q11 * pull1) +
+        (e00 * (q00 * w00 + q01 * w01) + e01 * (q00 * w01 + q01 * w11)) +
+        (e10 * (q01 * w00 + q11 * w01) + e11 * (q01 * w01 + q11 * w11));
       data[out] = (Math.log(det) + weighed) / 2;
     },
   };
 }
+
+/** Maps [x, S] to [Bx, BSBᵀ], where the rows of B are [a, b] and [c, d]. */
+function transform(data: Float64Array, out: number, x: number, a: number, b: number, c: number, d: number): void {
+  const x0 = data[x];
+  const x1 = data[x + 1];
+  const s00 = data[x + 2];
+  const s01 = data[x + 3];
+  const s11 = data[x + 5];
+  const first = a * s00 + b * s01;
+  const second = a * s01 + b * s11;
+  data[out] = a * x0 + b * x1;
+  data[out + 1] = c * x0 + d * x1;
+  data[out + 2] = a * first + b * second;
+  data[out + 3] = data[out + 4] = c * first + d * second;
+  data[out + 5] = c * (c * s00 + d * s01) + d * (c * s01 + d * s11);
+}
+
+export const planarPushThrough: Kernel = (data, out, matrix, belief) =>
+  transform(data, out, belief, data[matrix], data[matrix + 1], data[matrix + 2], data[matrix + 3]);
+
+export const planarPullBack: Kernel = (data, out, matrix, likelihood) =>
+  transform(data, out, likelihood, data[matrix], data[matrix + 2], data[matrix + 1], data[matrix + 3]);

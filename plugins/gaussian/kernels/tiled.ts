@@ -12,45 +12,39 @@ const OTHER_SPARE = 5;
 const VECTORS = 6;
 const MATRICES = 7;
 
-/** Writes R. A singular covariance has its diagonal widened by a few units in the last place. */
-function factorizeCovariance(
-  space: DenseWorkspace,
-  data: Float64Array,
-  v: number,
-  n: number,
-  widening: number,
-): boolean {
+/** Writes R, or returns false if the covariance has no factor even when slightly widened. */
+function factorizeCovariance(space: DenseWorkspace, data: Float64Array, v: number, n: number): boolean {
   const { memory, stride } = space;
   const root = space.matrix(ROOT);
   space.load(root, data, v, n, n);
+  if (space.factorize(root, n)) return true;
+
+  // It is singular, so its diagonal is widened by a few units in the last place. A coordinate without variance
+  // stands apart with a variance of 1, which is taken out again afterwards.
+  space.load(root, data, v, n, n);
   for (let i = 0; i < n; i++) {
     const diagonal = root + i * (stride + 1);
-    if (memory[diagonal] > 0) memory[diagonal] *= widening;
-    else {
-      // A coordinate without variance stands apart with a variance of 1, which is taken out again below.
-      for (let j = 0; j < n; j++) memory[root + i * stride + j] = memory[root + j * stride + i] = i === j ? 1 : 0;
-    }
+    if (memory[diagonal] > 0) memory[diagonal] *= 1 + 2 * n * Number.EPSILON;
+    else for (let j = 0; j < n; j++) memory[root + i * stride + j] = memory[root + j * stride + i] = i === j ? 1 : 0;
   }
-  if (!space.factorize(root, n)) {
-    return widening === 1 && factorizeCovariance(space, data, v, n, 1 + 2 * n * Number.EPSILON);
-  }
+  if (!space.factorize(root, n)) return false;
   for (let i = 0; i < n; i++) if (!(data[v + i * (n + 1)] > 0)) memory[root + i * (stride + 1)] = 0;
   return true;
 }
 
-/** Loads W and returns the workspace, unless the gain is too high for these kernels. */
-function begin(data: Float64Array, v: number, w: number, n: number): DenseWorkspace | undefined {
+/** Loads W, with room for so many columns, and returns the workspace, unless the gain is too high for these kernels. */
+function begin(data: Float64Array, v: number, w: number, n: number, columns: number): DenseWorkspace | undefined {
   let load = 0;
   for (let k = 0; k < n * n; k += n + 1) load += Math.abs(data[v + k] * data[w + k]);
   if (!(load <= MODERATE_GAIN)) return undefined;
-  const space = denseWorkspace(n, MATRICES);
+  const space = denseWorkspace(columns, MATRICES);
   space.load(space.matrix(PRECISION), data, w, n, n);
   return space;
 }
 
-/** Writes R, RW and C, where W may have an extra column. False if the covariance or the gain has no factor. */
+/** Writes R, RW, C and, in the spare, Rᵀ. W may have an extra column. False if either factor does not exist. */
 function factorizeGain(space: DenseWorkspace, data: Float64Array, v: number, n: number, columns: number): boolean {
-  if (!factorizeCovariance(space, data, v, n, 1)) return false;
+  if (!factorizeCovariance(space, data, v, n)) return false;
   const { memory, stride } = space;
   const lower = space.matrix(SPARE);
   const weighted = space.matrix(WEIGHTED);
@@ -76,10 +70,10 @@ function findResidual(space: DenseWorkspace, data: Float64Array, xi: number, mea
 }
 
 /** Puts a vector beside W, as column n, so that it goes through the same products. */
-function appendColumn(space: DenseWorkspace, source: Float64Array, vector: number, n: number): void {
+function appendColumn(space: DenseWorkspace, data: Float64Array, vector: number, n: number): void {
   const { memory, stride } = space;
   const column = space.matrix(PRECISION) + n;
-  for (let i = 0; i < n; i++) memory[column + i * stride] = source[vector + i];
+  for (let i = 0; i < n; i++) memory[column + i * stride] = data[vector + i];
 }
 
 function logDetOfGain(space: DenseWorkspace, n: number): number {
@@ -103,7 +97,7 @@ export function tiledKernels(n: number, careful: SquareKernels): SquareKernels {
   return {
     // V' = ZᵀZ, where Z = C⁻ᵀR.
     combine(data, out, belief, likelihood) {
-      const space = begin(data, belief + n, likelihood + n, n);
+      const space = begin(data, belief + n, likelihood + n, n, n);
       if (!space || !factorizeGain(space, data, belief + n, n, n)) {
         return careful.combine(data, out, belief, likelihood, 0);
       }
@@ -123,7 +117,7 @@ export function tiledKernels(n: number, careful: SquareKernels): SquareKernels {
 
     // [W', ξ'] = [W, ξ] − Hᵀ[H, h], where [H, h] = C⁻ᵀR[W, ξ].
     blur(data, out, likelihood, q) {
-      const space = begin(data, q, likelihood + n, n);
+      const space = begin(data, q, likelihood + n, n, n + 1);
       if (space) appendColumn(space, data, likelihood, n);
       if (!space || !factorizeGain(space, data, q, n, n + 1)) return careful.blur(data, out, likelihood, q, 0);
       const { memory, stride } = space;
@@ -136,35 +130,32 @@ export function tiledKernels(n: number, careful: SquareKernels): SquareKernels {
     },
 
     logDetGain(data, out, v, w) {
-      const space = begin(data, v, w, n);
+      const space = begin(data, v, w, n, n);
       if (!space || !factorizeGain(space, data, v, n, n)) return careful.logDetGain(data, out, v, w, 0);
       data[out] = logDetOfGain(space, n);
     },
 
-    // With G = C⁻ᵀ and [F, f] = GᵀGR[W, ξ − Wm]: λᵀQλ = fᵀf, tr(QW') = n − tr(GᵀG), and tr(QW'PW') = tr(FᵀFP).
+    // With S = (CᵀC)⁻¹ and [F, f] = SR[W, ξ − Wm]: λᵀQλ = fᵀf, tr(QW') = n − tr S, and tr(QW'PW') = tr(FᵀFP).
     noiseDivergence(data, out, likelihood, q, input) {
-      const space = begin(data, q, likelihood + n, n);
-      if (space) appendColumn(space, space.memory, findResidual(space, data, likelihood, input, n), n);
-      if (!space || !factorizeGain(space, data, q, n, n + 1)) {
+      const space = begin(data, q, likelihood + n, n, n);
+      if (!space || !factorizeGain(space, data, q, n, n)) {
         return careful.noiseDivergence(data, out, likelihood, q, input);
       }
       const { memory, stride } = space;
-      const weighted = space.matrix(WEIGHTED);
-      const inverse = space.matrix(SPARE);
-      const solved = space.matrix(OTHER_SPARE);
-      const square = space.matrix(ROOT);
-      let sum = logDetOfGain(space, n) - n;
-      space.invertFactor(inverse, space.matrix(GAIN), n);
-      space.solve(space.matrix(GAIN), weighted, n, n + 1);
-      space.multiply(solved, inverse, weighted, n, n + 1, n, ProductForm.LeftLower);
-      space.multiply(square, solved, solved, n, n, n, ProductForm.Upper);
-      space.transpose(weighted, inverse, n);
-      sum += space.dotUpper(weighted, weighted, n);
-      space.load(weighted, data, input + n, n, n);
-      sum += 2 * space.dotUpper(square, weighted, n);
-      for (let i = 0, row = 0; i < n; i++, row += stride) {
-        const pull = memory[solved + row + n];
-        sum += pull * pull - memory[square + row + i] * memory[weighted + row + i];
+      const shrinkage = space.matrix(ROOT);
+      const spare = space.matrix(SPARE);
+      const square = space.matrix(OTHER_SPARE);
+      const pull = findResidual(space, data, likelihood, input, n);
+      space.multiplyVector(pull + stride, pull, spare, n, n);
+      space.invertFactor(spare, space.matrix(GAIN), n);
+      space.multiply(shrinkage, spare, spare, n, n, n, ProductForm.LeftLower | ProductForm.RightLower);
+      space.multiplyVector(pull, pull + stride, shrinkage, n, n);
+      space.multiply(spare, shrinkage, space.matrix(WEIGHTED), n, n, n, ProductForm.Full);
+      space.multiply(square, spare, spare, n, n, n, ProductForm.Upper);
+      space.load(spare, data, input + n, n, n);
+      let sum = logDetOfGain(space, n) + 2 * space.dotUpper(square, spare, n);
+      for (let i = 0, at = 0; i < n; i++, at += stride + 1) {
+        sum += memory[pull + i] ** 2 + (memory[shrinkage + at] - 1) - memory[square + at] * memory[spare + at];
       }
       data[out] = sum / 2;
     },

@@ -1,7 +1,5 @@
 import { addLanes, bytes, entry, rowBytes } from './layout';
 
-// These work on blocks of 2 by 2. With an odd size, the last block steps back to overlap the one before it.
-
 function firstLanes(a: v128, b: v128): v128 {
   return v128.shuffle<f64>(a, b, 0, 2);
 }
@@ -10,6 +8,7 @@ function secondLanes(a: v128, b: v128): v128 {
   return v128.shuffle<f64>(a, b, 1, 3);
 }
 
+/** With an odd size, the last block of 2 by 2 steps back to overlap the one before it. */
 function lastBlock(size: i32): i32 {
   return max(size - 2, 0);
 }
@@ -38,20 +37,20 @@ export function transpose(
 ): void {
   const targetStep = bytes(targetStride);
   const sourceStep = bytes(sourceStride);
-  const last = lastBlock(rows);
-  for (let column = 0; column < columns; column += 2) {
-    const j = min(column, lastBlock(columns));
-    let to = bytes(target + j * targetStride);
-    let from = bytes(source + j);
-    for (let left = rows; left > 0; left -= 2, to += 16, from += 2 * sourceStep) {
-      if (left == 1 && last > 0) {
-        to -= 8;
-        from -= sourceStep;
-      }
-      const top = v128.load(from);
-      const bottom = v128.load(from + sourceStep);
-      v128.store(to, firstLanes(top, bottom));
-      v128.store(to + targetStep, secondLanes(top, bottom));
+  // The last band goes first: what it spills past the rows of a packed target, the first band then overwrites.
+  for (let i = (rows - 1) & ~3; i >= 0; i -= 4) {
+    let to = bytes(target + i);
+    for (let from = bytes(source + i * sourceStride), end = from + bytes(columns); from < end; from += 16) {
+      const row0 = v128.load(from);
+      const row1 = v128.load(from + sourceStep);
+      const row2 = v128.load(from + 2 * sourceStep);
+      const row3 = v128.load(from + 3 * sourceStep);
+      v128.store(to, firstLanes(row0, row1));
+      v128.store(to, firstLanes(row2, row3), 16);
+      to += targetStep;
+      v128.store(to, secondLanes(row0, row1));
+      v128.store(to, secondLanes(row2, row3), 16);
+      to += targetStep;
     }
   }
 }

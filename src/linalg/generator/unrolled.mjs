@@ -1,7 +1,7 @@
 // Cholesky factorisation and inversion without loops: every entry is a local variable.
 
-const LARGEST_FACTORIZATION = 6;
-const LARGEST_INVERSION = 4;
+/** The code grows as the cube of the size, and every browser bundle carries it. */
+const LARGEST = 4;
 
 const range = (start, end) => Array.from({ length: Math.max(end - start, 0) }, (_, k) => start + k);
 const lowerEntries = (n) => range(0, n).flatMap((i) => range(0, i + 1).map((j) => [i, j]));
@@ -10,10 +10,11 @@ const lowerEntries = (n) => range(0, n).flatMap((i) => range(0, i + 1).map((j) =
 function factorization(n) {
   const entries = lowerEntries(n);
   const below = entries.filter(([i, j]) => i > j);
-  const reduced = ([i, j]) => [`a[${i * n + j}]`, ...range(0, j).map((k) => `l${i}${k} * s${j}${k}`)].join(' - ');
-  const mismatch = below.map(([i, j]) => `a[${i * n + j}] !== a[${j * n + i}]`).join(' || ');
+  const reduced = ([i, j]) => [`a${j}${i}`, ...range(0, j).map((k) => `l${i}${k} * s${j}${k}`)].join(' - ');
+  const mismatch = below.map(([i, j]) => `a[${i * n + j}] !== a${j}${i}`).join(' || ');
   return [
     `function factorize${n}(a: Float64Array, ${n > 1 ? 'tolerance: number' : ''}): boolean {`,
+    ...entries.toReversed().map(([i, j]) => `const a${j}${i} = a[${j * n + i}];`),
     n > 1 ? `if ((${mismatch}) && !isNearlySymmetric(a, ${n}, tolerance)) return false;` : '',
     ...entries.flatMap(([i, j]) => [
       `const s${i}${j} = ${reduced([i, j])};`,
@@ -43,16 +44,16 @@ function inversion(n) {
   ];
 }
 
-function family(table, name, largest, write) {
-  const sizes = range(1, largest + 1);
+function family(table, name, write) {
+  const sizes = range(1, LARGEST + 1);
   return [...sizes.flatMap(write), `export const ${table} = [${sizes.map((n) => name + n).join(', ')}];`];
 }
 
 export function unrolledSource() {
   return [
     "import { isNearlySymmetric } from '../entry-checks.js';",
-    ...family('unrolledFactorizations', 'factorize', LARGEST_FACTORIZATION, factorization),
-    ...family('unrolledInversions', 'invert', LARGEST_INVERSION, inversion),
+    ...family('unrolledFactorizations', 'factorize', factorization),
+    ...family('unrolledInversions', 'invert', inversion),
     '',
   ].join('\n');
 }
