@@ -1,1 +1,2 @@
-export {};
+export { MvNormal, type MvNormalParameters } from './mv-normal.js';
+export { Normal, type NormalParameters } from './normal.js';

@@ -1,0 +1,59 @@
+import { Composite } from '../composite/index.js';
+import type { Domain } from '../domains/index.js';
+import { refuseValue } from '../errors/index.js';
+
+/**
+ * Whether the values are numbers, vectors or matrices.
+ * @group Distributions
+ */
+export type VariateForm = 'univariate' | 'multivariate' | 'matrixvariate';
+
+export const VARIATE_FORMS: readonly VariateForm[] = ['univariate', 'multivariate', 'matrixvariate'];
+
+/**
+ * Something that evaluates a log density.
+ * @group Distributions
+ */
+export interface LogPdfEvaluator<T> {
+  /** The logarithm of the density at x. */
+  logPdf(x: T): number;
+}
+
+/**
+ * A density that need not be normalised, so it has no moments and cannot be sampled. One that is normalised is a
+ * {@link Distribution}.
+ * @typeParam T The type of the values.
+ * @group Distributions
+ */
+export abstract class Density<T = unknown> extends Composite<Density> {
+  /** A set outside which the density is zero. */
+  abstract support(): Domain;
+
+  /** The logarithm of the density, or of the probability if discrete. It is `-Infinity` outside the support. */
+  abstract logPdf(x: T): number;
+
+  /** The density at x, or the probability of x if discrete. */
+  pdf(x: T): number {
+    return Math.exp(this.logPdf(x));
+  }
+
+  /** Whether {@link Density.pdf} gives the probabilities of separate points. */
+  isDiscrete(): boolean {
+    return false;
+  }
+
+  /** Whether the values are numbers, vectors or matrices; undefined if they are something else, or unknown. */
+  variateForm(): VariateForm | undefined {
+    const shape = this.support().pointShape();
+    return shape && VARIATE_FORMS[shape.length];
+  }
+
+  /** An equivalent that is prepared for many evaluations. The default is the density itself. */
+  logPdfOptimized(): LogPdfEvaluator<T> {
+    return this;
+  }
+}
+
+export function checkDensity<D>(value: D, name: string): D {
+  return value instanceof Density ? value : refuseValue(name, 'a distribution or a density', value);
+}

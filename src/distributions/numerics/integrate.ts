@@ -1,0 +1,127 @@
+import {
+  checkNonNegative,
+  checkParameterNames,
+  checkPositive,
+  NotComputableError,
+  refuseValue,
+} from '../../errors/index.js';
+import { checkNumber, sum } from '../checks.js';
+
+/**
+ * The options of {@link integrate}.
+ * @group Special functions
+ */
+export interface IntegrationOptions {
+  /** The error allowed, as a fraction of the integral of |f|. The default is 1e-10. */
+  readonly tolerance?: number;
+  /** An error that is always allowed. The default is 0. */
+  readonly absoluteTolerance?: number;
+  /** Points at and around which f has a peak, a kink or a jump. Those outside the interval are ignored. */
+  readonly breakpoints?: readonly number[];
+}
+
+type Integrand = (x: number) => number;
+
+interface Piece {
+  readonly f: Integrand;
+  readonly from: number;
+  readonly to: number;
+  readonly value: number;
+  readonly magnitude: number;
+  readonly error: number;
+}
+
+const MOST_SPLITS = 2000;
+
+/** The 15-point Kronrod rule on [-1, 1], from the centre out, and the 7-point Gauss rule on every other node. */
+const NODES = [
+  0, 0.20778495500789848, 0.4058451513773972, 0.5860872354676911, 0.7415311855993945, 0.8648644233597691,
+  0.9491079123427585, 0.9914553711208126,
+];
+const KRONROD = [
+  0.20948214108472782, 0.20443294007529889, 0.19035057806478542, 0.1690047266392679, 0.14065325971552592,
+  0.10479001032225019, 0.06309209262997856, 0.022935322010529224,
+];
+const GAUSS = [0.4179591836734694, 0, 0.3818300505051189, 0, 0.27970539148927664, 0, 0.1294849661688697, 0];
+
+function estimate(f: Integrand, from: number, to: number): Piece {
+  const radius = to / 2 - from / 2;
+  let [value, coarse, magnitude] = [0, 0, 0];
+  for (let node = -7; node <= 7; node++) {
+    const k = Math.abs(node);
+    const area = radius * f(from + radius + Math.sign(node) * NODES[k] * radius);
+    value += KRONROD[k] * area;
+    coarse += GAUSS[k] * area;
+    magnitude += KRONROD[k] * Math.abs(area);
+  }
+  return { f, from, to, value, magnitude, error: Math.abs(value - coarse) };
+}
+
+/** The tail beyond `start`, mapped to (0, 1] with infinity at 0, where floating-point numbers are densest. */
+function estimateTail(f: Integrand, start: number, scale: number): Piece {
+  return estimate((t) => (f(start + (scale * (1 - t)) / t) * Math.abs(scale)) / t / t, 0, 1);
+}
+
+function firstPieces(f: Integrand, lower: number, upper: number, breakpoints: readonly number[]): Piece[] {
+  const inside = breakpoints.filter((x) => checkNumber(x, 'A breakpoint') > lower && x < upper);
+  const cuts = [...new Set([lower, ...inside, upper])].filter(Number.isFinite).sort((a, b) => a - b);
+  if (cuts.length === 0) cuts.push(0);
+  const [first, last] = [cuts[0], cuts[cuts.length - 1]];
+  const scale = last - first || Math.max(1, Math.abs(first) * 1e-8);
+  const pieces = cuts.slice(1).map((to, i) => estimate(f, cuts[i], to));
+  if (lower === -Infinity) pieces.push(estimateTail(f, first, -scale));
+  if (upper === Infinity) pieces.push(estimateTail(f, last, scale));
+  return pieces;
+}
+
+/**
+ * The integral of f over a finite or infinite interval, by adaptive Gauss-Kronrod quadrature. It throws if the
+ * tolerance cannot be met. A peak much narrower than the interval can go unseen unless `breakpoints` surround it.
+ * @example
+ * ```ts
+ * import { integrate } from 'marginalia';
+ *
+ * integrate((x) => Math.exp(-x * x), -Infinity, Infinity); // √π
+ * ```
+ * @group Special functions
+ */
+export function integrate(
+  f: (x: number) => number,
+  lower: number,
+  upper: number,
+  options: IntegrationOptions = {},
+): number {
+  if (typeof f !== 'function') refuseValue('The integrand', 'a function', f);
+  checkParameterNames(options, ['tolerance', 'absoluteTolerance', 'breakpoints'], 'integrate');
+  const { tolerance = 1e-10, absoluteTolerance = 0, breakpoints = [] } = options;
+  checkPositive(tolerance, 'tolerance');
+  checkNonNegative(absoluteTolerance, 'absoluteTolerance');
+  if (!Array.isArray(breakpoints)) refuseValue('breakpoints', 'an array of numbers', breakpoints);
+  if (checkNumber(lower, 'The lower limit') === checkNumber(upper, 'The upper limit')) return 0;
+  if (lower > upper) return -integrate(f, upper, lower, options);
+
+  const fail = (reason: string): never => {
+    throw new NotComputableError(`The integral from ${lower} to ${upper} cannot be computed: ${reason}.`);
+  };
+  const checked: Integrand = (x) => {
+    const height = f(x);
+    return Number.isFinite(height) ? height : fail(`the integrand is ${height} at ${x}`);
+  };
+  const pieces = firstPieces(checked, lower, upper, breakpoints);
+  for (let splits = 0; splits < MOST_SPLITS; splits++) {
+    let [error, magnitude, worst] = [0, 0, 0];
+    pieces.forEach((piece, i) => {
+      error += piece.error;
+      magnitude += piece.magnitude;
+      if (piece.error > pieces[worst].error) worst = i;
+    });
+    if (!Number.isFinite(magnitude)) break;
+    if (error <= Math.max(absoluteTolerance, tolerance * magnitude)) return sum(pieces.map(({ value }) => value));
+    const { f: part, from, to } = pieces[worst];
+    const middle = from / 2 + to / 2;
+    if (middle <= from || middle >= to) break;
+    pieces[worst] = estimate(part, from, middle);
+    pieces.push(estimate(part, middle, to));
+  }
+  return fail('it diverges, or needs breakpoints or a looser tolerance');
+}

@@ -1,0 +1,124 @@
+import type { Domain } from '../../domains/index.js';
+import { refuseValue } from '../../errors/index.js';
+import { checkDensity, Density, type VariateForm } from '../density.js';
+import { classOf } from '../registration.js';
+import { commonSupport } from './supports.js';
+
+/**
+ * An unevaluated product of densities of one variable. It is not normalised, so it has no moments.
+ * @group Products
+ */
+export abstract class LazyProduct<T = unknown> extends Density<T> {
+  abstract override components(): readonly Density<T>[];
+
+  /** The densities that are multiplied, with nested products opened. */
+  leaves(): Density<T>[] {
+    return openProducts(this, LazyProduct);
+  }
+
+  /** The supports fused by {@link fuseSupports}, or else their intersection. */
+  support(): Domain {
+    return this.leaves()
+      .map((leaf) => leaf.support())
+      .reduce(commonSupport);
+  }
+
+  logPdf(x: T): number {
+    let total = 0;
+    for (const leaf of this.leaves()) {
+      const term = leaf.logPdf(x);
+      if (term === -Infinity) return term;
+      total += term;
+    }
+    return total;
+  }
+
+  override isDiscrete(): boolean {
+    return this.leaves().some((leaf) => leaf.isDiscrete());
+  }
+
+  override variateForm(): VariateForm | undefined {
+    return this.leaves().reduce<VariateForm | undefined>((form, leaf) => form ?? leaf.variateForm(), undefined);
+  }
+
+  override combinationSymbol(): string {
+    return '×';
+  }
+}
+
+/** The operands under `root`, from left to right, with every product of the given class opened. */
+export function openProducts<T>(root: Density<T>, type: typeof LazyProduct | typeof ProductOf): Density<T>[] {
+  const operands: Density<T>[] = [];
+  const pending = [root];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (next instanceof type) for (const part of next.components().toReversed()) pending.push(part as Density<T>);
+    else operands.push(next);
+  }
+  return operands;
+}
+
+/**
+ * The unevaluated product of two densities, which {@link GenericProd} returns where there is no closed form.
+ * @group Products
+ */
+export class ProductOf<T = unknown> extends LazyProduct<T> {
+  constructor(
+    /** The first density. */
+    readonly left: Density<T>,
+    /** The second density. */
+    readonly right: Density<T>,
+  ) {
+    super();
+    checkDensity(left, 'The left operand');
+    checkDensity(right, 'The right operand');
+  }
+
+  components(): readonly Density<T>[] {
+    return [this.left, this.right];
+  }
+}
+
+/**
+ * The unevaluated product of many densities of one class, as a flat list.
+ * @group Products
+ */
+export class LinearizedProductOf<T = unknown> extends LazyProduct<T> {
+  /** Longer products may share this list; only the first `count` entries belong to this one. */
+  private members: Density<T>[];
+  private count: number;
+
+  /** @param members One or more densities of the same class. */
+  constructor(members: readonly Density<T>[]) {
+    super();
+    if (!Array.isArray(members) || members.length === 0) refuseValue('members', 'a list of densities', members);
+    this.members = Array.from(members, (member: Density<T>) => checkMember(member, members[0]));
+    this.count = members.length;
+  }
+
+  components(): readonly Density<T>[] {
+    return this.members.slice(0, this.count);
+  }
+
+  override componentCount(): number {
+    return this.count;
+  }
+
+  /** @internal */
+  first(): Density<T> {
+    return this.members[0];
+  }
+
+  /** The product with one more density of the same class. A run of these takes constant time for each. */
+  times(member: Density<T>): LinearizedProductOf<T> {
+    const longer = new LinearizedProductOf([checkMember(member, this.first())]);
+    longer.members = this.members.length === this.count ? this.members : this.members.slice(0, this.count);
+    longer.count = longer.members.push(member);
+    return longer;
+  }
+}
+
+function checkMember<T>(member: Density<T>, first: Density<T>): Density<T> {
+  const name = 'Each member of a LinearizedProductOf';
+  if (classOf(checkDensity(member, name)) === classOf(first)) return member;
+  return refuseValue(name, `of the class of ${first}`, member);
+}
