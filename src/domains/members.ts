@@ -1,5 +1,5 @@
 import { entriesOf } from '../linalg/arrays.js';
-import type { PointShape } from '../maps/points.js';
+import { isFlat, pointFrom, type PointShape, type RealPoint } from '../maps/points.js';
 
 /**
  * A complex number. Those of mathjs have this form.
@@ -72,25 +72,48 @@ export function shapeOfValue(x: unknown): PointShape | undefined {
   return !shape.includes(0) && readCoordinates(x, shape) ? shape : undefined;
 }
 
-/** One spelling for each value: reals become numbers, and every kind of list a frozen array. */
-export function normalizeValue(x: unknown): unknown {
-  const entries = entriesOf(x);
-  if (entries) return Object.freeze(Array.from(entries, normalizeValue));
-  const value = realValue(x);
-  if (!Number.isNaN(value)) return value + 0;
-  return isComplex(x) ? Object.freeze({ re: x.re + 0, im: x.im }) : x;
+/** A finite number or vector, of the given shape if there is one; undefined for anything else. */
+export function readPoint(x: unknown, shape = shapeOfValue(x)): RealPoint | undefined {
+  const coordinates = isFlat(shape) ? readCoordinates(x, shape) : undefined;
+  return coordinates && pointFrom(coordinates, shape as PointShape);
 }
 
-const identities = new WeakMap<object, number>();
-let identityCount = 0;
+/** Whether the number nearest to a real value is that value itself. */
+function fitsNumber(x: unknown): boolean {
+  if (typeof x === 'bigint') return BigInt(realValue(x)) === x;
+  return !isFraction(x) || (fitsNumber(x.n) && fitsNumber(x.d) && (x.d & (x.d - 1n)) === 0n);
+}
 
-/** Text that two values share exactly when they are the same point. Other objects are compared by identity. */
-export function keyOfValue(x: unknown): string {
-  const value = normalizeValue(x);
-  if (Array.isArray(value)) return `[${value.map(keyOfValue).join()}]`;
-  if (isComplex(value)) return `${value.re}+${value.im}i`;
-  if (typeof value === 'string') return JSON.stringify(value);
-  if (Object(value) !== value) return String(value);
-  if (!identities.has(value as object)) identities.set(value as object, identityCount++);
-  return `#${identities.get(value as object)}`;
+/** A copy in one spelling: every kind of list becomes an array, and a real value a number if nothing is lost. */
+export function normalizeValue(x: unknown): unknown {
+  const entries = entriesOf(x);
+  if (entries) return Array.from(entries, normalizeValue);
+  const value = realValue(x);
+  if (Number.isNaN(value)) return isComplex(x) ? { re: x.re + 0, im: x.im } : x;
+  if (fitsNumber(x)) return value + 0;
+  return isFraction(x) && x.d === 1n ? x.s * x.n : x;
+}
+
+export function hasNaN(x: unknown): boolean {
+  if (Array.isArray(x)) return x.some(hasNaN);
+  return isComplex(x) ? hasNaN([x.re, x.im]) : Number.isNaN(x);
+}
+
+/** The real and imaginary parts of a finite number of any kind. */
+export function readComplex(x: unknown): number[] | undefined {
+  const parts = isComplex(x) ? [x.re, x.im] : [realValue(x), 0];
+  return parts.every(Number.isFinite) ? parts : undefined;
+}
+
+/**
+ * Text that two normalised values share exactly when they are the same point.
+ * @param identify Numbers the objects and symbols, which are compared by identity.
+ */
+export function keyOfValue(x: unknown, identify: (x: unknown) => number): string {
+  if (Array.isArray(x)) return `[${x.map((entry) => keyOfValue(entry, identify)).join()}]`;
+  if (isComplex(x)) return `${x.re}+${x.im}i`;
+  if (isFraction(x)) return `${x.s * x.n}/${x.d}`;
+  if (typeof x === 'string') return JSON.stringify(x);
+  if (typeof x === 'bigint') return `${x}n`;
+  return Object(x) === x || typeof x === 'symbol' ? `#${identify(x)}` : String(x);
 }

@@ -1,0 +1,308 @@
+import type { Stencil } from '../composite/index.js';
+import { InvalidInputError, NotComputableError } from '../errors/index.js';
+import { transpose } from '../linalg/arrays.js';
+import { adapt, affineParts } from '../maps/affine.js';
+import { asMap, type MapLike } from '../maps/as-map.js';
+import { attempt } from '../maps/attempt.js';
+import { composeMaps } from '../maps/composed.js';
+import type { Map } from '../maps/map.js';
+import { inner, largest, minus, norm, normalized, pseudoInverse, scaled, sum, times } from '../maps/matrices.js';
+import { uniformStretch } from '../maps/matrices.js';
+import { coordinatesOf, describeShape, encloses, pointFrom, shapeOf, shapesClash, toPoint } from '../maps/points.js';
+import type { PointLike, PointShape, RealPoint } from '../maps/points.js';
+import { Ball, Sphere } from './ball.js';
+import { boxAround, boxOf } from './boxes.js';
+import { Domain, FullSpace, refuseUnknown } from './domain.js';
+import { distanceToEllipsoid } from './ellipsoid.js';
+import { asDomain, finiteDomain, type DomainLike } from './finite.js';
+import { readPoint } from './members.js';
+import { askImageRule } from './registration.js';
+import { boundsOf, firstAccepted } from './search.js';
+
+/** The rounding of mapping a point there and back, relative to the numbers involved. */
+const ROUNDING = 8 * Number.EPSILON;
+/** The same for a nonlinear map, of which nothing is known. */
+const NONLINEAR_ROUNDING = 1e-9;
+
+/** The map, made to fit a domain that stands at its input or its output. */
+function fitted(given: MapLike, domain: Domain, end: 'inputShape' | 'outputShape'): Map {
+  const map = adapt(asMap(given) as Map, domain.pointShape());
+  if (!shapesClash(map[end](), domain.pointShape())) return map;
+  const [wanted, held] = [map[end](), domain.pointShape()].map(describeShape);
+  throw new InvalidInputError(
+    `${map} ${end === 'inputShape' ? 'takes' : 'gives'} ${wanted}, but ${domain} holds ${held}.`,
+  );
+}
+
+const flat = (x: unknown): readonly number[] => coordinatesOf(x as RealPoint);
+
+/**
+ * The lazy image of a domain under a map that has a left inverse. {@link mapDomain} simplifies. Most of its geometry is
+ * known only for an affine map. The image of a closed domain also holds the points within rounding of it.
+ * @group Set operations
+ */
+export class ParametricDomain<T = unknown> extends Domain<T> {
+  /** The map from `base` onto this domain. */
+  readonly map: Map<unknown, T>;
+  /** The domain that is mapped. */
+  readonly base: Domain;
+  private readonly undo: Map;
+  private box?: Domain;
+  private baseIsClosed?: boolean;
+
+  /** It is an error if the map has no left inverse on the domain. */
+  constructor(map: MapLike<never, T>, domain: DomainLike) {
+    super();
+    this.base = asDomain(domain);
+    this.map = fitted(map, this.base, 'inputShape') as Map<unknown, T>;
+    this.undo = this.map.leftInverse();
+    const principal = this.map.principalBounds();
+    if (principal && !encloses(principal, boundsOf(this.base, this.map.inputShape()))) {
+      throw new NotComputableError(`${this.map} wraps around, and is not known to be invertible on ${this.base}.`);
+    }
+  }
+
+  /** Whether `x` comes from a member of the base. */
+  contains(x: unknown): boolean {
+    // Both spellings of a set must round alike at its boundary.
+    const simpler = this.map.isAffine() ? this.simpler() : undefined;
+    return simpler ? simpler.contains(x) : this.boundingBox().contains(x) && this.comesFromBase(x, 0);
+  }
+
+  override components(): readonly Domain[] {
+    return [this.base];
+  }
+
+  override pointShape(): PointShape | undefined {
+    return this.map.outputShape() ?? attempt(() => shapeOf(this.choice() as RealPoint));
+  }
+
+  override isEmpty(): boolean {
+    return this.base.isEmpty();
+  }
+
+  override definingValues(): readonly unknown[] {
+    return [this.map, this.base];
+  }
+
+  override interior(): Domain<T> {
+    return this.isFlattened() ? this.emptySpace() : this.imageOf(this.base.interior(), 'interior');
+  }
+
+  override closure(): Domain<T> {
+    return this.imageOf(this.base.closure(), 'closure');
+  }
+
+  override boundary(): Domain<T> {
+    return this.isFlattened() ? this.closure() : this.imageOf(this.base.boundary(), 'boundary');
+  }
+
+  override boundingBox(): Domain {
+    return (this.box ??= this.map.isAffine() && !this.isEmpty() ? this.affineBox() : new FullSpace());
+  }
+
+  override volume(): number {
+    if (this.isFlattened()) return 0;
+    return this.affine('volume').diffVolume(this.map.origin()) * this.base.volume();
+  }
+
+  override corners(): T[] {
+    const map = this.affine('corners');
+    return this.base.corners().map((corner) => map.apply(corner));
+  }
+
+  override normal(x: PointLike<T>): T {
+    const source = this.undo.apply(x);
+    const inverse = !this.isFlattened() && pseudoInverse(this.map.jacobianMatrix(source));
+    if (!inverse) return refuseUnknown(this, 'normal');
+    // Normals are carried by the inverse transpose, which keeps them perpendicular to the mapped tangents.
+    return pointFrom(
+      normalized(times(transpose(inverse), flat(this.base.normal(source)))),
+      shapeOf(toPoint(x, 'x')),
+    ) as T;
+  }
+
+  /** Known for ellipsoids, and for a map that keeps shapes. */
+  override distanceTo(x: PointLike<T>): number {
+    if (this.contains(x)) return 0;
+    const [map, base] = [this.affine('distances'), this.base];
+    const { linear } = affineParts(map);
+    const [at, source] = [flat(toPoint(x, 'x', map.outputShape())), this.undo.apply(x)];
+    const stretch = uniformStretch(linear);
+    if (stretch) return Math.hypot(stretch * base.distanceTo(source), norm(minus(at, flat(map.apply(source)))));
+    if (this.isFlattened() || !isRound(base)) return super.distanceTo(x);
+    const matrix = linear.map((row) => scaled(row, base.radius));
+    return distanceToEllipsoid(matrix, minus(at, flat(map.apply(base.center))));
+  }
+
+  override choice(): T {
+    return this.map.apply(this.base.choice());
+  }
+
+  /** The image of a curve or a surface is drawn uniformly only under a map that keeps shapes. */
+  override sample(rng: () => number): T {
+    const map = this.affine('uniform samples');
+    const isThin = attempt(() => this.base.volume()) === 0 && !this.base.elements();
+    if (isThin && !uniformStretch(affineParts(map).linear)) refuseUnknown(this, 'uniform samples');
+    return firstAccepted(this, () => map.apply(this.base.sample(rng)));
+  }
+
+  override bijection(): Map<T, T> {
+    return composeMaps(this.base.bijection(), this.map) as Map<T, T>;
+  }
+
+  override displayStencil(): Stencil {
+    return [this.map, '(', this.base, ')'];
+  }
+
+  /** For a nonlinear map, the tolerance applies in the base. */
+  protected override isNear(x: unknown, tolerance: number): boolean {
+    return this.comesFromBase(x, tolerance);
+  }
+
+  protected override rebuild([base]: readonly Domain[]): Domain {
+    return new ParametricDomain(this.map, base);
+  }
+
+  /** @internal */
+  override encloses(other: Domain): boolean {
+    return other instanceof ParametricDomain && this.map.equals(other.map) && other.base.isSubsetOf(this.base);
+  }
+
+  private comesFromBase(x: unknown, tolerance: number): boolean {
+    const y = readPoint(x, this.pointShape());
+    if (y === undefined) return false;
+    this.baseIsClosed ??= attempt(() => this.base.isClosed()) ?? false;
+    const isAffine = this.map.isAffine();
+    const gain = isAffine ? largest(affineParts(this.undo).linear.map(norm)) : 1;
+    const size = norm(flat(y)) + (isAffine ? norm(flat(this.map.affineVector())) : 0);
+    const isSource = (source: unknown): boolean => {
+      const rounding = ROUNDING * (norm(flat(source)) + (isAffine ? gain * size : 0));
+      if (!this.base.approxContains(source, gain * tolerance + (this.baseIsClosed ? rounding : 0))) return false;
+      if (isAffine && !this.isFlattened()) return true;
+      // A left inverse also takes points from outside the map's range.
+      const miss = norm(minus(flat(this.map.apply(source)), flat(y)));
+      const reach = isAffine ? rounding * largest(affineParts(this.map).linear.map(norm)) : 0;
+      return miss <= tolerance + (isAffine ? reach : NONLINEAR_ROUNDING * size + ROUNDING);
+    };
+    return attempt(() => this.map.preimages(y as PointLike<T>).some(isSource)) ?? false;
+  }
+
+  /** Whether the map leads into more dimensions, where the image has no volume. */
+  private isFlattened(): boolean {
+    return attempt(() => this.dimension() > (this.map.inputShape()?.[0] ?? this.base.dimension())) ?? false;
+  }
+
+  private affine(quantity: string): Map<unknown, T> {
+    return this.map.isAffine() ? this.map : refuseUnknown(this, quantity);
+  }
+
+  private imageOf(part: Domain, quantity: string): Domain<T> {
+    return mapDomain(this.affine(quantity), part);
+  }
+
+  private affineBox(): Domain {
+    const { base, map } = this;
+    const { linear, offset, output } = affineParts(map);
+    const corners = base.asBounds || base.isComposite() ? undefined : attempt(() => base.corners());
+    if (corners)
+      return boxAround(
+        corners.map((corner) => flat(map.apply(corner))),
+        output,
+      );
+    const { lower, upper } = boundsOf(base, map.inputShape());
+    const reach = (row: number[], sign: number): number =>
+      isRound(base)
+        ? inner(row, flat(base.center)) + sign * base.radius * norm(row)
+        : sum(row.map((a, j) => (a === 0 ? 0 : a * (a * sign > 0 ? upper : lower)[j])));
+    const [least, most] = [-1, 1].map((sign) => linear.map((row, i) => reach(row, sign) + offset[i]));
+    return boxOf({ lower: least, upper: most }, output);
+  }
+}
+
+const isRound = (domain: Domain): domain is Ball | Sphere => domain instanceof Ball || domain instanceof Sphere;
+
+/**
+ * The lazy preimage of a domain: the points that a map takes into it. The map needs no inverse.
+ * {@link mappedDomain} simplifies.
+ * @group Set operations
+ */
+export class MappedDomain<T = unknown> extends Domain<T> {
+  /** The map from this domain into `base`. */
+  readonly inverseMap: Map<T, unknown>;
+  /** The domain in which the mapped points must lie. */
+  readonly base: Domain;
+
+  /** @param inverseMap Goes from the new domain to the given one. */
+  constructor(inverseMap: MapLike<T, unknown>, domain: DomainLike) {
+    super();
+    this.base = asDomain(domain);
+    this.inverseMap = fitted(inverseMap as MapLike, this.base, 'outputShape') as Map<T, unknown>;
+  }
+
+  /** Whether the map is defined at `x`, and takes it into the base. */
+  contains(x: unknown): boolean {
+    return this.simpler()?.contains(x) ?? this.isNear(x, 0);
+  }
+
+  override components(): readonly Domain[] {
+    return [this.base];
+  }
+
+  override pointShape(): PointShape | undefined {
+    return this.inverseMap.inputShape();
+  }
+
+  override definingValues(): readonly unknown[] {
+    return [this.inverseMap, this.base];
+  }
+
+  override displayStencil(): Stencil {
+    return ['{x : ', this.inverseMap, '(x) ∈ ', this.base, '}'];
+  }
+
+  /** The tolerance applies in the base. */
+  protected override isNear(x: unknown, tolerance: number): boolean {
+    const point = readPoint(x, this.pointShape());
+    const y = point === undefined ? undefined : attempt(() => this.inverseMap.apply(point as PointLike<T>));
+    return y !== undefined && this.base.approxContains(y, tolerance);
+  }
+
+  protected override rebuild([base]: readonly Domain[]): Domain {
+    return new MappedDomain(this.inverseMap, base);
+  }
+
+  /** @internal */
+  override encloses(other: Domain): boolean {
+    const sameMap = other instanceof MappedDomain && this.inverseMap.equals(other.inverseMap);
+    return sameMap && other.base.isSubsetOf(this.base);
+  }
+}
+
+/**
+ * The image of a domain under a map, simplified by the installed rules. Unless the domain is finite, the map must have
+ * a left inverse.
+ *
+ * @example
+ * ```ts
+ * String(mapDomain(new AffineMap(-2, 1), new Interval(-1, 1))); // [-1, 3]
+ * ```
+ * @group Set operations
+ */
+export function mapDomain<T>(map: MapLike<never, T>, domain: DomainLike): Domain<T> {
+  const base = asDomain(domain);
+  const forward = fitted(map, base, 'inputShape');
+  if (forward.isIdentity()) return base as Domain<T>;
+  const isCollapsed = forward.isAffine() && forward.isConstant() && attempt(() => base.choice()) !== undefined;
+  const points = isCollapsed ? [forward.affineVector()] : base.elements()?.map((x) => forward.apply(x));
+  const image = points ? finiteDomain(points) : (askImageRule(base, forward) ?? new ParametricDomain(forward, base));
+  return image as Domain<T>;
+}
+
+/**
+ * The points that a map takes into a domain. This is the image under the map's inverse, but no inverse need be known.
+ * @group Set operations
+ */
+export function mappedDomain<T>(inverseMap: MapLike<T, unknown>, domain: DomainLike): Domain<T> {
+  return new MappedDomain(inverseMap, domain).equalDomain();
+}

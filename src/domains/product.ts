@@ -1,0 +1,245 @@
+import { callStencil, type Stencil } from '../composite/index.js';
+import { InvalidInputError, LimitExceededError, refuseValue } from '../errors/index.js';
+import { entriesOf, type VectorLike } from '../linalg/arrays.js';
+import type { Map } from '../maps/map.js';
+import { norm, scaled } from '../maps/matrices.js';
+import { combinations, coordinateCount, coordinatesOf, describeShape, isFlat, joinBounds } from '../maps/points.js';
+import { joinedShape, toCoordinates, type Bounds, type PointLike, type PointShape } from '../maps/points.js';
+import { productMap } from '../maps/product-map.js';
+import { boxOf } from './boxes.js';
+import { Domain, FullSpace, refuseUnknown } from './domain.js';
+import { asDomain, type DomainLike } from './finite.js';
+import { Interval } from './interval.js';
+import { boundsOf } from './search.js';
+import { unionDomain } from './set-operations.js';
+
+const MOST_LISTED = 2 ** 16;
+
+const countOf = (lists: readonly (readonly unknown[])[]): number => lists.reduce((n, list) => n * list.length, 1);
+
+/**
+ * The lazy Cartesian product of domains. If all their members are numbers or vectors, these are laid end to end in one
+ * vector. Otherwise a member is a tuple with one entry for each factor. {@link productDomain} simplifies.
+ *
+ * @example
+ * ```ts
+ * new ProductDomain(new UnitDisk(), new Interval(0, 5)).contains([0.6, 0.8, 2]); // true
+ * ```
+ * @group Domains
+ */
+export class ProductDomain<T = number[]> extends Domain<T> {
+  private readonly parts: readonly Domain[];
+  /** The shape of each factor's stretch of the vector, or undefined if members are tuples. */
+  private readonly layout: readonly PointShape[] | undefined;
+
+  /** There must be at least one factor. */
+  constructor(...factors: readonly DomainLike[]) {
+    super();
+    if (factors.length === 0) refuseValue('The factors of a product', 'one or more domains', factors);
+    this.parts = Object.freeze(factors.map(asDomain));
+    const shapes = this.parts.map((part) => part.pointShape());
+    const longest = this instanceof TupleProductDomain ? 0 : 1;
+    this.layout = shapes.every((shape) => shape && shape.length <= longest) ? (shapes as PointShape[]) : undefined;
+  }
+
+  /** Whether each part of `x` lies in its factor. */
+  contains(x: unknown): boolean {
+    return this.split(x)?.every((part, i) => this.parts[i].contains(part)) ?? false;
+  }
+
+  override components(): readonly Domain[] {
+    return this.parts;
+  }
+
+  /** The domains that are multiplied. */
+  factors(): readonly Domain[] {
+    return this.parts;
+  }
+
+  /** One factor, counted from 0. */
+  factor(position: number): Domain {
+    return this.component(position);
+  }
+
+  /** The number of factors. */
+  factorCount(): number {
+    return this.parts.length;
+  }
+
+  override pointShape(): PointShape | undefined {
+    return this.layout && joinedShape(this.layout);
+  }
+
+  override dimension(): number {
+    return this.parts.reduce((count, part) => count + part.dimension(), 0);
+  }
+
+  override isEmpty(): boolean {
+    return this.parts.some((part) => part.isEmpty());
+  }
+
+  override elements(): T[] | undefined {
+    if (this.isEmpty()) return [];
+    const lists = this.parts.map((part) => part.elements());
+    if (!lists.every((list) => list !== undefined) || countOf(lists) > MOST_LISTED) return undefined;
+    return combinations(lists).map((parts) => this.join(parts));
+  }
+
+  override definingValues(): readonly unknown[] {
+    return [this.parts, this.layout];
+  }
+
+  override interior(): Domain<T> {
+    return this.rebuild(this.parts.map((part) => part.interior()));
+  }
+
+  override closure(): Domain<T> {
+    return this.rebuild(this.parts.map((part) => part.closure()));
+  }
+
+  override boundary(): Domain<T> {
+    const closures = this.parts.map((part) => part.closure());
+    return unionDomain(...this.parts.map((part, i) => this.rebuild(closures.with(i, part.boundary()))));
+  }
+
+  override boundingBox(): Domain {
+    return this.layout
+      ? boxOf(joinBounds(this.parts.map((part) => boundsOf(part))), this.pointShape())
+      : new FullSpace();
+  }
+
+  override volume(): number {
+    const volumes = this.parts.map((part) => part.volume());
+    return volumes.includes(0) ? 0 : volumes.reduce((product, volume) => product * volume);
+  }
+
+  override corners(): T[] {
+    const lists = this.isEmpty() ? [[]] : this.parts.map((part) => part.corners());
+    if (countOf(lists) > MOST_LISTED) throw new LimitExceededError(`${this} has more than ${MOST_LISTED} corners.`);
+    return combinations(lists).map((parts) => this.join(parts));
+  }
+
+  /** The normal of the nearest face. */
+  override normal(x: PointLike<T>): T {
+    if (!this.layout) refuseUnknown(this, 'normal');
+    const points = this.splitChecked(toCoordinates(x, 'x', this.pointShape())) as (number | number[])[];
+    const gaps = this.parts.map((part, i) => part.boundary().distanceTo(points[i]));
+    const face = gaps.indexOf(Math.min(...gaps));
+    return this.join(points.map((at, i) => (i === face ? this.parts[i].normal(at) : scaled(coordinatesOf(at), 0))));
+  }
+
+  override distanceTo(x: PointLike<T>): number {
+    const gaps = this.splitChecked(x).map((part, i) => this.parts[i].distanceTo(part));
+    return gaps.includes(Infinity) ? Infinity : norm(gaps);
+  }
+
+  override choice(): T {
+    return this.join(this.parts.map((part) => part.choice()));
+  }
+
+  override sample(rng: () => number): T {
+    return this.join(this.parts.map((part) => part.sample(rng)));
+  }
+
+  override bijection(): Map<T, T> {
+    if (!this.layout) refuseUnknown(this, 'bijection from ℝⁿ');
+    return productMap<T>(...this.parts.map((part) => part.bijection()));
+  }
+
+  override combinationSymbol(): string | undefined {
+    return '×';
+  }
+
+  override displayStencil(): Stencil {
+    return this.parts.length === 1 ? callStencil('ProductDomain', this.parts[0]) : super.displayStencil();
+  }
+
+  /** Whether each part of `x` is near its factor. */
+  protected override isNear(x: unknown, tolerance: number): boolean {
+    return this.split(x)?.every((part, i) => this.parts[i].approxContains(part, tolerance)) ?? false;
+  }
+
+  /** @internal Multiplies other domains in the same way. */
+  override rebuild(factors: readonly Domain[]): ProductDomain<T> {
+    if (this instanceof TupleProductDomain) return new TupleProductDomain<T>(...factors);
+    const isBox = factors.every((factor) => factor instanceof Interval);
+    return isBox ? (new Rectangle(...factors) as Domain as ProductDomain<T>) : new ProductDomain<T>(...factors);
+  }
+
+  /** @internal Whether the members of the two are cut into parts at the same places. */
+  isAlignedWith(other: ProductDomain<unknown>): boolean {
+    return this.parts.length === other.parts.length && JSON.stringify(this.layout) === JSON.stringify(other.layout);
+  }
+
+  private split(x: unknown): unknown[] | undefined {
+    const entries = entriesOf(x);
+    if (entries?.length !== (this.pointShape()?.[0] ?? this.parts.length)) return undefined;
+    const rest = Array.from(entries);
+    return this.layout?.map((shape) => (shape.length ? rest.splice(0, coordinateCount(shape)) : rest.shift())) ?? rest;
+  }
+
+  private splitChecked(x: unknown): unknown[] {
+    const shape = this.pointShape();
+    const kind = isFlat(shape) ? describeShape(shape) : `tuples of ${this.parts.length} entries`;
+    return this.split(x) ?? refuseValue('x', `one of the ${kind}`, x);
+  }
+
+  private join(parts: unknown[]): T {
+    return (this.layout ? parts.flat() : parts) as T;
+  }
+}
+
+/**
+ * The lazy Cartesian product whose members are tuples, with one entry for each factor even if that is a vector.
+ * @group Domains
+ */
+export class TupleProductDomain<T = unknown[]> extends ProductDomain<T> {}
+
+function sidesBetween(lower: unknown, upper: unknown, ...others: unknown[]): Interval[] {
+  const [from, to] = [entriesOf(lower), entriesOf(upper)];
+  if (!from?.length || !to || others.length > 0) {
+    throw new InvalidInputError('A Rectangle takes two vectors, its lowest and highest corners, or intervals.');
+  }
+  if (from.length !== to.length) {
+    throw new InvalidInputError(`The corners of a Rectangle have different lengths, ${from.length} and ${to.length}.`);
+  }
+  return Array.from(from, (end, i) => new Interval(end as number, to[i] as number));
+}
+
+/**
+ * A box of vectors: a product of intervals, which are its components.
+ *
+ * @example
+ * ```ts
+ * new Rectangle([0, 1, 2], [1, 4, 6]).volume(); // 12
+ * ```
+ * @group Domains
+ */
+export class Rectangle extends ProductDomain<number[]> {
+  /** The lowest corner. */
+  readonly lower: readonly number[];
+  /** The highest corner. */
+  readonly upper: readonly number[];
+
+  /** The closed box between two corners, whose entries may be infinite. */
+  constructor(lower: VectorLike, upper: VectorLike);
+  /** The box with the given sides, which may be open. */
+  constructor(...sides: readonly Interval[]);
+  constructor(...given: readonly unknown[]) {
+    const areSides = given.length > 0 && given.every((side) => side instanceof Interval);
+    const sides = areSides ? (given as Interval[]) : sidesBetween(given[0], given[1], ...given.slice(2));
+    super(...sides);
+    this.lower = Object.freeze(sides.map(({ lower }) => lower));
+    this.upper = Object.freeze(sides.map(({ upper }) => upper));
+  }
+
+  /** The sides. */
+  override factors(): readonly Interval[] {
+    return super.factors() as Interval[];
+  }
+
+  /** @internal */
+  override asBounds(): Bounds {
+    return this;
+  }
+}
