@@ -84,7 +84,7 @@ export class Ball<Center extends number | VectorLike = number[]> extends Domain<
   /** The radius. */
   readonly radius: number;
   /** The centre. */
-  readonly center: Readonly<PointOf<Center>>;
+  readonly center: PointOf<Center>;
   /** Whether the boundary is left out. */
   readonly open: boolean;
 
@@ -112,15 +112,15 @@ export class Ball<Center extends number | VectorLike = number[]> extends Domain<
   }
 
   override interior(): Ball<Center> {
-    return new Ball(this.radius, this.center as Center, { open: true });
+    return new Ball(this.radius, this.center as unknown as Center, { open: true });
   }
 
   override closure(): Ball<Center> {
-    return this.isEmpty() ? this : new Ball(this.radius, this.center as Center);
+    return this.isEmpty() ? this : new Ball(this.radius, this.center as unknown as Center);
   }
 
   override boundary(): Domain<PointOf<Center>> {
-    return this.isEmpty() ? this.emptySpace() : new Sphere(this.radius, this.center as Center);
+    return this.isEmpty() ? this.emptySpace() : new Sphere(this.radius, this.center as unknown as Center);
   }
 
   override boundingBox(): Domain {
@@ -200,7 +200,7 @@ export class Sphere<Center extends number | VectorLike = number[]> extends ThinD
   /** The radius. */
   readonly radius: number;
   /** The centre. */
-  readonly center: Readonly<PointOf<Center>>;
+  readonly center: PointOf<Center>;
 
   /** The default is the sphere of radius 1 about the origin of three dimensions. */
   constructor(radius = 1, center?: Center) {

@@ -27,7 +27,7 @@ export abstract class CombinedDomain<T = unknown> extends Domain<T> {
   private readonly parts: readonly Domain<T>[];
 
   /** @param operation What to call the combination in an error. */
-  protected constructor(operands: readonly DomainLike<T>[], operation: string) {
+  constructor(operands: readonly DomainLike<T>[], operation: string) {
     super();
     if (operands.length === 0) refuseValue(`The operands of a lazy ${operation}`, 'one or more domains', operands);
     this.parts = Object.freeze(toOperands(operands, operation));

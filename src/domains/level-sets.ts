@@ -40,7 +40,7 @@ export abstract class FunctionLevelSet<T extends RealPoint = RealPoint> extends 
   private readonly shape: PointShape | undefined;
 
   /** @param side -1 for the values below the level, 1 for those above, and 0 for the level alone. */
-  protected constructor(
+  constructor(
     private readonly side: -1 | 0 | 1,
     fn: MapLike<T, number>,
     level: number,

@@ -2,7 +2,7 @@ import type { Stencil } from '../composite/index.js';
 import { InvalidInputError, NotComputableError } from '../errors/index.js';
 import { transpose } from '../linalg/arrays.js';
 import { adapt, affineParts } from '../maps/affine.js';
-import { asMap, type MapLike } from '../maps/as-map.js';
+import { asMap, type AnyMap, type MapLike } from '../maps/as-map.js';
 import { attempt } from '../maps/attempt.js';
 import { composeMaps } from '../maps/composed.js';
 import type { Map } from '../maps/map.js';
@@ -25,8 +25,8 @@ const ROUNDING = 8 * Number.EPSILON;
 const NONLINEAR_ROUNDING = 1e-9;
 
 /** The map, made to fit a domain that stands at its input or its output. */
-function fitted(given: MapLike, domain: Domain, end: 'inputShape' | 'outputShape'): Map {
-  const map = adapt(asMap(given) as Map, domain.pointShape());
+function fitted(given: AnyMap, domain: Domain, end: 'inputShape' | 'outputShape'): Map {
+  const map = adapt(asMap(given as Map), domain.pointShape());
   if (!shapesClash(map[end](), domain.pointShape())) return map;
   const [wanted, held] = [map[end](), domain.pointShape()].map(describeShape);
   throw new InvalidInputError(
@@ -51,7 +51,7 @@ export class ParametricDomain<T = unknown> extends Domain<T> {
   private baseIsClosed?: boolean;
 
   /** It is an error if the map has no left inverse on the domain. */
-  constructor(map: MapLike<never, T>, domain: DomainLike) {
+  constructor(map: AnyMap<T>, domain: DomainLike) {
     super();
     this.base = asDomain(domain);
     this.map = fitted(map, this.base, 'inputShape') as Map<unknown, T>;
@@ -237,7 +237,7 @@ export class MappedDomain<T = unknown> extends Domain<T> {
   constructor(inverseMap: MapLike<T, unknown>, domain: DomainLike) {
     super();
     this.base = asDomain(domain);
-    this.inverseMap = fitted(inverseMap as MapLike, this.base, 'outputShape') as Map<T, unknown>;
+    this.inverseMap = fitted(inverseMap as AnyMap, this.base, 'outputShape') as Map<T, unknown>;
   }
 
   /** Whether the map is defined at `x`, and takes it into the base. */
@@ -289,10 +289,10 @@ export class MappedDomain<T = unknown> extends Domain<T> {
  * ```
  * @group Set operations
  */
-export function mapDomain<T>(map: MapLike<never, T>, domain: DomainLike): Domain<T> {
+export function mapDomain<In, T>(map: MapLike<In, T>, domain: DomainLike<In>): Domain<T> {
   const base = asDomain(domain);
-  const forward = fitted(map, base, 'inputShape');
-  if (forward.isIdentity()) return base as Domain<T>;
+  const forward = fitted(map as AnyMap, base, 'inputShape');
+  if (forward.isIdentity()) return base as Domain as Domain<T>;
   const isCollapsed = forward.isAffine() && forward.isConstant() && attempt(() => base.choice()) !== undefined;
   const points = isCollapsed ? [forward.affineVector()] : base.elements()?.map((x) => forward.apply(x));
   const image = points ? finiteDomain(points) : (askImageRule(base, forward) ?? new ParametricDomain(forward, base));

@@ -5,7 +5,7 @@ import { Map } from './map.js';
  * A map, or a plain function that stands for one.
  * @group Maps
  */
-export type MapLike<In = never, Out = unknown> = Map<In, Out> | ((x: In) => Out);
+export type MapLike<In = unknown, Out = unknown> = Map<In, Out> | ((x: In) => Out);
 
 /**
  * The map that a value stands for: a map is itself, and a function is wrapped by {@link Map.from}.
@@ -20,7 +20,7 @@ export function asMap<In = number, Out = number>(value: MapLike<In, Out>): Map<I
  * Any map or function, whatever its points.
  * @group Maps
  */
-export type AnyMap = Map | ((x: never) => unknown);
+export type AnyMap<Out = unknown> = Map<unknown, Out> | ((x: never) => Out);
 
 /** At least one map, from what a user gave to `owner`. */
 export function toMaps(values: readonly AnyMap[], owner: string): readonly Map[] {

@@ -4,3 +4,5 @@
  */
 export { backendConformance } from './backend.js';
 export { ConformanceError, type ConformanceCase } from './conformance.js';
+export { domainConformance, type DomainExamples } from './domain-conformance.js';
+export { mapConformance } from './map-conformance.js';
