@@ -49,6 +49,10 @@ export class FiniteDomain<T = unknown> extends ThinDomain<T> {
     return this.members.size === 0;
   }
 
+  override definingValues(): readonly unknown[] {
+    return [new Set(this.members.keys()), [...this.identities.keys()]];
+  }
+
   override boundingBox(): Domain {
     const { shape } = this;
     if (!isFlat(shape)) return new FullSpace();

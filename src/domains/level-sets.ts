@@ -1,5 +1,5 @@
 import type { Stencil } from '../composite/index.js';
-import { checkFinite, checkParameterNames, NotComputableError, refuseValue } from '../errors/index.js';
+import { checkFinite, checkParameterNames, NotComputableError } from '../errors/index.js';
 import { asMap, type MapLike } from '../maps/as-map.js';
 import { attempt } from '../maps/attempt.js';
 import type { Map } from '../maps/map.js';

@@ -19,10 +19,10 @@ export function sameDefinition(a: Domain, b: Domain): boolean {
 
 /** Whether all of `inner` can be shown to lie in `outer`. */
 export function isSubset(inner: Domain, outer: Domain): boolean {
-  const [a, b] = [inner.equalDomain(), outer.equalDomain()];
-  if (a.isEmpty() || sameDefinition(inner, outer) || sameDefinition(a, b)) return true;
   const elements = inner.elements();
   if (elements) return elements.every((x) => outer.contains(x));
+  const [a, b] = [inner.equalDomain(), outer.equalDomain()];
+  if (a.isEmpty() || sameDefinition(inner, outer) || sameDefinition(a, b)) return true;
   if (shapesClash(a.pointShape(), b.pointShape())) return false;
   const answer = askPairRule('isSubset', inner, outer);
   if (answer !== undefined) return answer;

@@ -1,5 +1,6 @@
+import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
+import { mersenne } from 'pure-rand/generator/mersenne';
 import { formatValue } from '../composite/index.js';
-import { createRng } from '../distributions/index.js';
 import { FullSpace, Interval, Rectangle, type Domain } from '../domains/index.js';
 import { readPoint } from '../domains/members.js';
 import { between, boundsOf } from '../domains/search.js';
@@ -26,6 +27,11 @@ const TOLERANCE = 1e-9;
 const STRANGERS = ['1', null, undefined, true, {}, [], NaN, Infinity, [NaN, NaN], ['1', '2']];
 
 const flat = (x: unknown): readonly number[] => coordinatesOf(x as RealPoint);
+
+function createRng(seed: number): () => number {
+  const generator = mersenne(seed);
+  return () => uniformFloat64(generator);
+}
 
 /** Fails at the first point for which `holds` is false. */
 function assertAt(points: readonly unknown[], holds: (x: unknown) => boolean, claim: string): void {
@@ -118,7 +124,10 @@ const checks: Record<string, (trial: Trial) => void> = {
       if (distance === undefined) continue;
       const nearest = Math.min(...real(members).map((member) => norm(minus(flat(x), flat(member)))));
       const plausible = distance >= 0 && distance <= nearest * (1 + TOLERANCE) + TOLERANCE;
-      assertThat(plausible, () => `The distance from ${formatValue(x)} is ${distance}, but a member is ${nearest} away.`);
+      assertThat(
+        plausible,
+        () => `The distance from ${formatValue(x)} is ${distance}, but a member is ${nearest} away.`,
+      );
     }
   },
 
@@ -131,7 +140,12 @@ const checks: Record<string, (trial: Trial) => void> = {
       if (normal.length === 0 || !shape) continue;
       const frame = [normal, ...domain.tangents(x)];
       const products = frame.map((u) => frame.map((v) => inner(u, v)));
-      assertClose(products, normal.map((_, i) => normal.map((_, j) => Number(i === j))), TOLERANCE, 'The frame');
+      assertClose(
+        products,
+        normal.map((_, i) => normal.map((_, j) => Number(i === j))),
+        TOLERANCE,
+        'The frame',
+      );
       const beyond = pointFrom(plus(flat(x), scaled(normal, 1e-7 * Math.max(1, norm(flat(x))))), shape);
       assertAt([x], () => !domain.contains(beyond), 'The normal must lead out of the domain');
     }
@@ -164,7 +178,10 @@ const checks: Record<string, (trial: Trial) => void> = {
     const [map, rng] = [attempt(() => domain.bijection()), createRng(4)];
     const shape = map?.inputShape();
     for (let count = 0; map && shape && count < SAMPLES; count++) {
-      const x = pointFrom(filled(shape[0] ?? 1, 0).map(() => 6 * rng() - 3), shape);
+      const x = pointFrom(
+        filled(shape[0] ?? 1, 0).map(() => 6 * rng() - 3),
+        shape,
+      );
       assertAt([x], () => domain.contains(map.apply(x)), 'The bijection must lead into the domain');
       assertClose(map.leftInverse(map.apply(x)), x, 1e-6, 'A point that is mapped there and back');
     }

@@ -58,7 +58,8 @@ const checks: Record<string, (map: Map, x: RealPoint) => void> = {
     const y = map.apply(x);
     if (map.hasInverse()) assertClose(map.inverse(y), x, TOLERANCE, 'The inverse of the value');
     if (map.hasInverse('left')) assertClose(map.leftInverse(y), x, TOLERANCE, 'The left inverse of the value');
-    if (map.hasInverse('right')) assertClose(map.apply(map.rightInverse(y)), y, TOLERANCE, 'The value of the right inverse');
+    if (map.hasInverse('right'))
+      assertClose(map.apply(map.rightInverse(y)), y, TOLERANCE, 'The value of the right inverse');
   },
 
   'is what its predicates say'(map, x) {
