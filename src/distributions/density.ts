@@ -1,6 +1,7 @@
 import { Composite } from '../composite/index.js';
 import type { Domain } from '../domains/index.js';
 import { refuseValue } from '../errors/index.js';
+import { isSubclass, type Class } from '../registry/index.js';
 
 /**
  * Whether the values are numbers, vectors or matrices.
@@ -57,3 +58,6 @@ export abstract class Density<T = unknown> extends Composite<Density> {
 export function checkDensity<D>(value: D, name: string): D {
   return value instanceof Density ? value : refuseValue(name, 'a distribution or a density', value);
 }
+
+export const isDensityClass = (value: unknown): value is Class<Density> =>
+  typeof value === 'function' && isSubclass(value as Class, Density);

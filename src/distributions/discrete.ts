@@ -14,7 +14,11 @@ const NEGLIGIBLE = 1e-25;
 /** Past the quantile at this probability, a sum goes on only while its terms matter. */
 const BULK = 1 - 1e-9;
 
-/** Refuses a sum or a table of more than ten million values. */
+/**
+ * Returns `count`, unless a sum or a table would have more than ten million values.
+ * @param owner What has the values, for the error message.
+ * @group Input checks
+ */
 export function checkTermCount(count: number, owner: unknown): number {
   if (count <= MOST_TERMS) return count;
   throw new LimitExceededError(`${owner} spreads over more than ${MOST_TERMS} values, too many to go through.`);

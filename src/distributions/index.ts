@@ -1,16 +1,23 @@
 export { checkNumber, checkProbability, toProbabilities } from './checks.js';
 export type { Variate, VariateLike } from './coordinates.js';
+export { CountingReal } from './counting-real.js';
 export { Density, type LogPdfEvaluator, type VariateForm } from './density.js';
-export { DiscreteDistribution, FiniteDistribution } from './discrete.js';
+export { checkTermCount, DiscreteDistribution, FiniteDistribution } from './discrete.js';
 export { Distribution, type Sampler } from './distribution.js';
+export { Contingency } from './generic/contingency.js';
+export { FactorizedJoint } from './generic/factorized-joint.js';
 export { GenericDistribution } from './generic/generic-distribution.js';
+export { ContinuousLogPdf, ContinuousMultivariateLogPdf, ContinuousUnivariateLogPdf } from './generic/log-pdf.js';
+export { Mixture } from './generic/mixture.js';
 export { PointMass } from './generic/point-mass.js';
+export { SampleList } from './generic/sample-list.js';
 export type { DistributionJson, DistributionParameters } from './json.js';
 export { MatrixDistribution, MultivariateDistribution } from './multivariate.js';
 export { integrate, type IntegrationOptions } from './numerics/integrate.js';
 export { createRng, sampleLogGamma, sampleNormal, sampleUniform, type Rng } from './numerics/random.js';
 export { prod, TerminalProdArgument, type DistributionOf } from './products/prod.js';
 export { LazyProduct, LinearizedProductOf, ProductOf } from './products/product-of.js';
+export { ReweightingProdRule } from './products/reweighting.js';
 export { checkSameSize, prodLogScale, ProdRule, prodRule, prodRules, refuseDisjoint } from './products/rule.js';
 export {
   ClosedProd,
@@ -22,6 +29,7 @@ export {
   ProdStrategy,
   type ConvertibleClass,
 } from './products/strategies.js';
+export { deepElementType, promoteVariateType, vague, type DeepElement } from './promotion.js';
 export { distributionTypes, registerDistribution } from './registration.js';
 export {
   digamma,

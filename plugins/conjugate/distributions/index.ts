@@ -1,1 +1,11 @@
-export {};
+export { Beta, type BetaParameters } from './beta.js';
+export { Dirichlet, type DirichletParameters } from './dirichlet.js';
+export { Exponential, Gamma, type GammaParameters } from './gamma.js';
+export { InverseGamma, type InverseGammaParameters } from './inverse-gamma.js';
+export { LogNormal, type LogNormalParameters } from './log-normal.js';
+export { NegativeBinomial, type NegativeBinomialParameters } from './negative-binomial.js';
+export { Poisson, type PoissonParameters } from './poisson.js';
+export type { RateOrScale } from './shared.js';
+export { StudentT, type StudentTParameters } from './student-t.js';
+export { Uniform, type UniformParameters } from './uniform.js';
+export { InverseWishart, Wishart, type DefiniteMatrixDistribution, type WishartParameters } from './wishart.js';

@@ -1,3 +1,5 @@
 import type { Class } from 'marginalia/core';
+import * as families from './index.js';
+import * as products from './products.js';
 
-export const distributionClasses: readonly Class[] = [];
+export const distributionClasses: readonly Class[] = [...Object.values(families), ...Object.values(products)];

@@ -1,1 +1,3 @@
-export {};
+export { Bernoulli, type BernoulliParameters } from './bernoulli.js';
+export { Binomial, type BinomialParameters } from './binomial.js';
+export { Categorical, type CategoricalParameters } from './categorical.js';

@@ -1,6 +1,6 @@
 import { NotComputableError, refuseValue } from '../../errors/index.js';
-import { currentRegistry, isSubclass, type Class } from '../../registry/index.js';
-import { checkDensity, Density } from '../density.js';
+import { currentRegistry, type Class } from '../../registry/index.js';
+import { checkDensity, Density, isDensityClass } from '../density.js';
 import type { Distribution } from '../distribution.js';
 import { classOf, typeName } from '../registration.js';
 import { genericProd } from './generic-product.js';
@@ -55,9 +55,6 @@ function prodAs<T>(type: ConvertibleClass<Density>, left: Density<T>, right: Den
     `The product of ${left} and ${right} is ${product}, which cannot be converted exactly to ${typeName(type)}.`,
   );
 }
-
-const isDensityClass = (value: unknown): value is Class<Density> =>
-  typeof value === 'function' && isSubclass(value as Class, Density);
 
 /**
  * Gives the product as a member of one class. The conversion is exact, or else an error.

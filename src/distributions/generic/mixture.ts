@@ -1,0 +1,154 @@
+import { callStencil, type Stencil } from '../../composite/index.js';
+import { FullSpace, type Domain } from '../../domains/index.js';
+import { NotComputableError, refuseValue } from '../../errors/index.js';
+import type { VectorLike } from '../../linalg/index.js';
+import { describeShape, filled, sameShape, type PointShape } from '../../maps/points.js';
+import { normalizeWeights, sum } from '../checks.js';
+import { shapeOfVariate, type Variate, type VariateLike } from '../coordinates.js';
+import { checkDistribution, type Distribution } from '../distribution.js';
+import type { DistributionParameters } from '../json.js';
+import { ascending } from '../numerics/landscape.js';
+import { sampleIndex, type Rng } from '../numerics/random.js';
+import { highestPoint } from '../numerics/search.js';
+import { registerDistribution } from '../registration.js';
+import { logSumExp } from '../special/logarithms.js';
+import { GenericDistribution } from './generic-distribution.js';
+
+/** The search for a mode looks at this many points between the modes of neighbouring components. */
+const STEPS_BETWEEN_MODES = 16;
+
+function shapeOfValues(distribution: Distribution): PointShape {
+  const form = checkDistribution(distribution, 'Each component of a Mixture').variateForm();
+  if (!form) refuseValue('Each component of a Mixture', 'a distribution of numbers, vectors or matrices', distribution);
+  if (distribution instanceof GenericDistribution) return distribution.shape();
+  if (form === 'univariate') return [];
+  return distribution.support().pointShape() ?? shapeOfVariate(distribution.mode() as Variate);
+}
+
+/**
+ * A weighted choice among distributions of the same kind of value. Where discrete and continuous components meet, as
+ * in a spike and slab, `pdf` gives the probability at a point that has one, and the density elsewhere.
+ * @example
+ * ```ts
+ * import { Mixture, Normal } from 'marginalia';
+ *
+ * const peaks = [new Normal({ mean: -1, std: 1 }), new Normal({ mean: 4, std: 1 })];
+ * new Mixture(peaks, [3, 1]).mean(); // 0.25
+ * ```
+ * @group Distributions
+ */
+@registerDistribution('Mixture')
+export class Mixture<T extends Variate = number> extends GenericDistribution<T> {
+  private readonly members: readonly Distribution<T>[];
+  private readonly shares: readonly number[];
+  private readonly valueShape: PointShape;
+
+  /** Restores the result of `parameters()`. */
+  static fromParameters({ components, weights }: DistributionParameters): Mixture<Variate> {
+    return new Mixture(components as Distribution<Variate>[], (weights ?? null) as number[]);
+  }
+
+  /** @param weights Of any scale. The default is equal weights. */
+  constructor(components: readonly Distribution<T>[], weights?: VectorLike) {
+    super();
+    if (!Array.isArray(components) || components.length === 0) {
+      refuseValue('The components of a Mixture', 'a list of one or more distributions', components);
+    }
+    this.members = [...components];
+    this.valueShape = shapeOfValues(components[0]);
+    const odd = this.members.findIndex((member) => !sameShape(shapeOfValues(member), this.valueShape));
+    if (odd >= 0) {
+      const expected = `a distribution of ${describeShape(this.valueShape)}, like the first`;
+      refuseValue(`Component ${odd} of a Mixture`, expected, components[odd]);
+    }
+    const count = components.length;
+    this.shares = normalizeWeights(weights === undefined ? filled(count, 1) : weights, 'weights', count);
+  }
+
+  override components(): readonly Distribution<T>[] {
+    return [...this.members];
+  }
+
+  /** The probability of each component. */
+  weights(): number[] {
+    return [...this.shares];
+  }
+
+  parameters(): DistributionParameters {
+    return { components: this.components(), weights: this.weights() };
+  }
+
+  /** @internal */
+  shape(): PointShape {
+    return this.valueShape;
+  }
+
+  /** @internal With nested mixtures opened. */
+  parts(): readonly { readonly weight: number; readonly value: Distribution<T> }[] {
+    return this.members
+      .flatMap((member, k) => {
+        const inner = member instanceof Mixture ? (member as Mixture<T>).parts() : [{ weight: 1, value: member }];
+        return inner.map(({ weight, value }) => ({ weight: weight * this.shares[k], value }));
+      })
+      .filter(({ weight }) => weight > 0);
+  }
+
+  support(): Domain {
+    return new FullSpace();
+  }
+
+  override isDiscrete(): boolean {
+    return this.parts().every(({ value }) => value.isDiscrete());
+  }
+
+  logPdf(x: T | VariateLike<T>): number {
+    const [masses, densities]: number[][] = [[], []];
+    for (const { weight, value } of this.parts()) {
+      (value.isDiscrete() ? masses : densities).push(Math.log(weight) + value.logPdf(x as T));
+    }
+    const logMass = logSumExp(masses);
+    return logMass > -Infinity ? logMass : logSumExp(densities);
+  }
+
+  override expectation(f: (x: T) => number): number {
+    return sum(this.parts().map(({ weight, value }) => weight * value.expectation(f)));
+  }
+
+  /** The most probable point, or else the highest peak. That of continuous vectors or matrices is not computable. */
+  mode(): T {
+    const members = this.parts().map(({ value }) => value);
+    if (members.length === 1) return members[0].mode();
+    const discrete = members.filter((member) => member.isDiscrete());
+    if (discrete.length > 0) return mostProbable<T>(this, discrete);
+    if (this.variateForm() !== 'univariate') {
+      throw new NotComputableError(`The mode of ${this} has no closed form. Use the modes of its components.`);
+    }
+    const modes = ascending(members.map((member) => member.mode() as number));
+    const between = modes
+      .slice(1)
+      .flatMap((next, k) =>
+        Array.from({ length: STEPS_BETWEEN_MODES }, (_, i) => next - (i / STEPS_BETWEEN_MODES) * (next - modes[k])),
+      );
+    return highestPoint((x) => this.logPdf(x as T), ascending([...modes, ...between])) as T;
+  }
+
+  sample(rng: Rng): T {
+    return this.members[sampleIndex(this.shares, rng)].sample(rng);
+  }
+
+  override displayStencil(): Stencil {
+    return callStencil('Mixture', this.members, this.shares);
+  }
+}
+
+/** The expectation of a discrete distribution visits each of its values. */
+function mostProbable<T>(mixture: Distribution<T>, members: readonly Distribution<T>[]): T {
+  let [best, highest] = [members[0].mode(), -Infinity];
+  const consider = (x: T): number => {
+    const height = mixture.logPdf(x);
+    if (height > highest) [best, highest] = [x, height];
+    return 0;
+  };
+  for (const member of members) member.expectation(consider);
+  return best;
+}
