@@ -4,7 +4,7 @@ import { formatValue } from './format.js';
 /** Parts nested more deeply than this appear as an ellipsis. */
 const DEEPEST_PART = 8;
 /** In the multi-line form, a part longer than this gets a line of its own. */
-const LONGEST_INLINE_PART = 24;
+const LONGEST_INLINE_PART = 20;
 /** A repeated part this short is easier to read than a symbol. */
 const LONGEST_REPEATED_PART = 12;
 

@@ -1,5 +1,6 @@
 import { InvalidInputError, refuseValue } from '../errors/index.js';
 import { attempt } from '../maps/attempt.js';
+import { sum } from '../maps/matrices.js';
 import { coordinateCount, describeShape, isFlat, sameShape, shapesClash } from '../maps/points.js';
 import type { PointLike, PointShape } from '../maps/points.js';
 import { boxOf, combineBounds } from './boxes.js';
@@ -108,6 +109,7 @@ export class UnionDomain<T = unknown> extends CombinedDomain<T> {
 
   override volume(): number {
     const parts = this.components();
+    if (this.isOnLine()) return this.simpler()?.volume() ?? sum(parts.map((part) => part.volume()));
     let total = 0;
     for (const [i, part] of parts.entries()) {
       const own = part.volume();
@@ -125,7 +127,7 @@ export class UnionDomain<T = unknown> extends CombinedDomain<T> {
   override sample(rng: () => number): T {
     const parts = this.components();
     const volumes = parts.map((part) => attempt(() => part.volume()) ?? NaN);
-    const total = volumes.reduce((a, b) => a + b);
+    const total = sum(volumes);
     if (!(total > 0 && total < Infinity)) return super.sample(rng);
     return firstAccepted(this, () => {
       let rest = draw(rng) * total;
@@ -158,11 +160,15 @@ export class UnionDomain<T = unknown> extends CombinedDomain<T> {
     return this.components().some((part) => inner.isSubsetOf(part));
   }
 
-  /** Whether no two operands close a gap between them. Intervals and points that could have been merged. */
+  /** Whether the operands are intervals and points, of which the simplest form has merged all that touch. */
+  private isOnLine(): boolean {
+    return this.components().every((part) => part instanceof Interval || part instanceof FiniteDomain);
+  }
+
+  /** Whether no boundary point of an operand can be an interior point of the union. */
   private isApart(): boolean {
     const parts = this.components();
-    const onLine = parts.every((part) => part instanceof Interval || part instanceof FiniteDomain);
-    if (onLine) return !this.hasEqualDomain();
+    if (this.isOnLine()) return !this.hasEqualDomain();
     if (parts.every((part) => part.interior().isEmpty() && part.isClosed())) return true;
     const closures = parts.map((part) => part.closure());
     return closures.every((one, i) => closures.slice(0, i).every((other) => intersectDomain(one, other).isEmpty()));
@@ -267,13 +273,14 @@ export class SetdiffDomain<T = unknown> extends CombinedDomain<T> {
   /** Known if an open set is taken from a closed one, or if the hole keeps clear of the boundary. */
   override closure(): Domain<T> {
     const [kept, removed] = this.components();
+    if (this.simpler()) return super.closure();
     const known = (kept.isClosed() && removed.isOpen()) || removed.closure().isSubsetOf(kept.interior());
     return known ? setdiffDomain(kept.closure(), removed.interior()) : super.closure();
   }
 
   override boundary(): Domain<T> {
     const [kept, removed] = this.components();
-    const isHole = removed.closure().isSubsetOf(kept.interior());
+    const isHole = !this.simpler() && removed.closure().isSubsetOf(kept.interior());
     return isHole ? unionDomain(kept.boundary(), removed.boundary()) : super.boundary();
   }
 

@@ -29,7 +29,8 @@ export const ownForm = (domain: Domain): CanonicalForm => ({
 export function ruleForm(subject: Domain, kind: CanonicalKind): CanonicalForm | undefined {
   const answer = askCanonicalRule(subject, kind);
   if (answer === undefined) return undefined;
-  const { domain, map } = (isDomain(answer) ? ownForm(answer) : (answer ?? {})) as Partial<CanonicalForm>;
+  const form = isDomain(answer) ? { ...ownForm(subject), domain: answer } : answer;
+  const { domain, map } = (form ?? {}) as Partial<CanonicalForm>;
   if (!isDomain(domain) || !(map instanceof Map) || (kind === 'equal' && !map.isIdentity())) {
     const expected = kind === 'equal' ? 'a Domain' : '{ domain, map }, a Domain';
     throw new PluginError(`The '${kind}' rule for ${subject} must return ${expected} or undefined.`);

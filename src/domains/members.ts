@@ -72,8 +72,12 @@ export function shapeOfValue(x: unknown): PointShape | undefined {
   return !shape.includes(0) && readCoordinates(x, shape) ? shape : undefined;
 }
 
-/** A finite number or vector, of the given shape if there is one; undefined for anything else. */
-export function readPoint(x: unknown, shape = shapeOfValue(x)): RealPoint | undefined {
+/**
+ * For membership tests: a finite number or vector in any spelling, as a number or a new array. Anything else, and a
+ * point that is not of the given shape, gives undefined.
+ * @group Domains
+ */
+export function readPoint(x: unknown, shape: PointShape | undefined = shapeOfValue(x)): RealPoint | undefined {
   const coordinates = isFlat(shape) ? readCoordinates(x, shape) : undefined;
   return coordinates && pointFrom(coordinates, shape as PointShape);
 }

@@ -1,15 +1,12 @@
 import { definePlugin } from '../registry/index.js';
 import { Ball, Sphere } from './ball.js';
 import { IntersectDomain, SetdiffDomain, UnionDomain } from './combined.js';
-import { ComplexDomain } from './complex.js';
 import { EmptySpace, FullSpace } from './domain.js';
 import { FiniteDomain, Point } from './finite.js';
-import { IndicatorFunction } from './indicator.js';
 import { Interval } from './interval.js';
-import { LevelSet, SublevelSet, SuperlevelSet } from './level-sets.js';
-import { MappedDomain, ParametricDomain } from './mapped.js';
-import { Integers, NaturalNumbers, Rationals, TypeDomain } from './numbers.js';
-import { PositiveDefiniteMatrices } from './positive-definite.js';
+import { ParametricDomain } from './image.js';
+import { MappedDomain } from './preimage.js';
+import { Integers, NaturalNumbers } from './numbers.js';
 import { ProductDomain, Rectangle, TupleProductDomain } from './product.js';
 import { registerDomain } from './registration.js';
 import { intervalRules } from './rules/intervals.js';
@@ -18,11 +15,11 @@ import { productRules } from './rules/products.js';
 import { shapeRules } from './rules/shapes.js';
 import { ProbabilitySimplex, UnitSimplex } from './simplex.js';
 
-// A class that only fixes its parent's parameters, such as UnitInterval, is registered through that parent.
+// These are the classes that the rules work with. Naming any other here would put it in every browser bundle.
 const types = Object.entries({
-  ...{ EmptySpace, FullSpace, TypeDomain, FiniteDomain, Point, Interval, Integers, NaturalNumbers, Rationals },
-  ...{ Ball, Sphere, UnitSimplex, ProbabilitySimplex, PositiveDefiniteMatrices, ComplexDomain },
-  ...{ LevelSet, SublevelSet, SuperlevelSet, IndicatorFunction, ProductDomain, TupleProductDomain, Rectangle },
+  ...{ EmptySpace, FullSpace, FiniteDomain, Point, Interval, Integers, NaturalNumbers },
+  ...{ Ball, Sphere, UnitSimplex, ProbabilitySimplex },
+  ...{ ProductDomain, TupleProductDomain, Rectangle },
   ...{ UnionDomain, IntersectDomain, SetdiffDomain, ParametricDomain, MappedDomain },
 }).map(([name, type]) => {
   registerDomain(name)(type);

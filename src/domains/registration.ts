@@ -4,7 +4,7 @@ import type { Map } from '../maps/map.js';
 import type { Domain } from './domain.js';
 
 /**
- * The classes of domains, for `registry.types(domainTypes)`.
+ * The classes of domains that plugins and the core's own rules provide, for `registry.types(domainTypes)`.
  * @group Domains
  */
 export const domainTypes = new ExtensionPoint<Domain>('domain');

@@ -5,7 +5,7 @@ import { Ball, UnitCircle, UnitDisk } from './ball.js';
 import { productDomain } from './cubes.js';
 import type { Domain } from './domain.js';
 import { Interval } from './interval.js';
-import { mapDomain } from './mapped.js';
+import { mapDomain } from './image.js';
 
 const stretched = (round: Domain, a: number, b: number): Domain<number[]> =>
   mapDomain(new LinearMap(diagonal([checkPositive(a, 'The semi-axis a'), checkPositive(b, 'The semi-axis b')])), round);

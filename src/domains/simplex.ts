@@ -10,7 +10,7 @@ import type { Dimension, PointIn, PointLike, PointShape } from '../maps/points.j
 import { boxOf } from './boxes.js';
 import { UnionDomain } from './combined.js';
 import { Domain, refuseUnknown, ThinDomain } from './domain.js';
-import { ParametricDomain } from './mapped.js';
+import { ParametricDomain } from './image.js';
 import { readCoordinates } from './members.js';
 import { readOpen, shownIfOpen, type OpenOption } from './options.js';
 import { draw, firstAccepted } from './search.js';

@@ -28,9 +28,15 @@ export function normalized(x: Vector): number[] {
   return x.map((term) => term / length + 0);
 }
 
+/** Zeros of `a` are skipped, since many maps only scale. */
 export function matrixProduct(a: Rows, b: Rows): number[][] {
-  const columns = transpose(b);
-  return a.map((row) => times(columns, row));
+  return a.map((row) => {
+    const result = filled(b[0].length, 0);
+    row.forEach((entry, k) => {
+      for (let j = 0; entry !== 0 && j < result.length; j++) result[j] += entry * b[k][j];
+    });
+    return result;
+  });
 }
 
 export function blockDiagonal(blocks: readonly Rows[]): number[][] {

@@ -146,8 +146,10 @@ const checks: Record<string, (trial: Trial) => void> = {
         TOLERANCE,
         'The frame',
       );
-      const beyond = pointFrom(plus(flat(x), scaled(normal, 1e-7 * Math.max(1, norm(flat(x))))), shape);
-      assertAt([x], () => !domain.contains(beyond), 'The normal must lead out of the domain');
+      const step = 1e-7 * Math.max(1, norm(flat(x)));
+      const [behind, beyond] = [-step, step].map((by) => pointFrom(plus(flat(x), scaled(normal, by)), shape));
+      // Where a point or a slit is cut out, the domain lies on both sides.
+      assertAt([x], () => !domain.contains(beyond) || domain.contains(behind), 'The normal must point outwards');
     }
   },
 

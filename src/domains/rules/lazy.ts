@@ -6,7 +6,8 @@ import { CombinedDomain, IntersectDomain, UnionDomain } from '../combined.js';
 import { Domain, Listed } from '../domain.js';
 import { asDomain } from '../finite.js';
 import { ruleForm, type CanonicalForm } from '../forms.js';
-import { mapDomain, MappedDomain, ParametricDomain } from '../mapped.js';
+import { mapDomain, ParametricDomain } from '../image.js';
+import { MappedDomain } from '../preimage.js';
 import { imageRule } from '../registration.js';
 import { intersectDomain, setdiffDomain, unionDomain } from '../set-operations.js';
 

@@ -9,7 +9,7 @@ import { CombinedDomain } from '../combined.js';
 import { productDomain } from '../cubes.js';
 import type { Domain } from '../domain.js';
 import { formOf, ownForm, type CanonicalForm } from '../forms.js';
-import { mapDomain } from '../mapped.js';
+import { mapDomain } from '../image.js';
 import { ProductDomain } from '../product.js';
 import { differenceRule, imageRule, intersectionRule, subsetRule, unionRule } from '../registration.js';
 import { intersectDomain, setdiffDomain, unionDomain } from '../set-operations.js';

@@ -24,8 +24,15 @@ const ROUNDING = 8 * Number.EPSILON;
 /** The same for a nonlinear map, of which nothing is known. */
 const NONLINEAR_ROUNDING = 1e-9;
 
+/** What decides how much rounding a membership test allows. */
+interface Scales {
+  readonly isClosed: boolean;
+  /** How far an affine map stretches in each direction, and how far it shifts. */
+  readonly affine?: { forward: number; backward: number; shift: number; isOnto: boolean };
+}
+
 /** The map, made to fit a domain that stands at its input or its output. */
-function fitted(given: AnyMap, domain: Domain, end: 'inputShape' | 'outputShape'): Map {
+export function fitted(given: AnyMap, domain: Domain, end: 'inputShape' | 'outputShape'): Map {
   const map = adapt(asMap(given as Map), domain.pointShape());
   if (!shapesClash(map[end](), domain.pointShape())) return map;
   const [wanted, held] = [map[end](), domain.pointShape()].map(describeShape);
@@ -48,7 +55,7 @@ export class ParametricDomain<T = unknown> extends Domain<T> {
   readonly base: Domain;
   private readonly undo: Map;
   private box?: Domain;
-  private baseIsClosed?: boolean;
+  private scales?: Scales;
 
   /** It is an error if the map has no left inverse on the domain. */
   constructor(map: AnyMap<T>, domain: DomainLike) {
@@ -172,20 +179,27 @@ export class ParametricDomain<T = unknown> extends Domain<T> {
   private comesFromBase(x: unknown, tolerance: number): boolean {
     const y = readPoint(x, this.pointShape());
     if (y === undefined) return false;
-    this.baseIsClosed ??= attempt(() => this.base.isClosed()) ?? false;
-    const isAffine = this.map.isAffine();
-    const gain = isAffine ? largest(affineParts(this.undo).linear.map(norm)) : 1;
-    const size = norm(flat(y)) + (isAffine ? norm(flat(this.map.affineVector())) : 0);
+    const { isClosed, affine } = (this.scales ??= this.measureScales());
+    const size = norm(flat(y)) + (affine?.shift ?? 0);
     const isSource = (source: unknown): boolean => {
-      const rounding = ROUNDING * (norm(flat(source)) + (isAffine ? gain * size : 0));
-      if (!this.base.approxContains(source, gain * tolerance + (this.baseIsClosed ? rounding : 0))) return false;
-      if (isAffine && !this.isFlattened()) return true;
+      const rounding = ROUNDING * (norm(flat(source)) + (affine?.backward ?? 0) * size);
+      if (!this.base.approxContains(source, (affine?.backward ?? 1) * tolerance + (isClosed ? rounding : 0))) {
+        return false;
+      }
+      if (affine?.isOnto) return true;
       // A left inverse also takes points from outside the map's range.
       const miss = norm(minus(flat(this.map.apply(source)), flat(y)));
-      const reach = isAffine ? rounding * largest(affineParts(this.map).linear.map(norm)) : 0;
-      return miss <= tolerance + (isAffine ? reach : NONLINEAR_ROUNDING * size + ROUNDING);
+      return miss <= tolerance + (affine ? rounding * affine.forward : NONLINEAR_ROUNDING * size + ROUNDING);
     };
     return attempt(() => this.map.preimages(y as PointLike<T>).some(isSource)) ?? false;
+  }
+
+  private measureScales(): Scales {
+    const isClosed = attempt(() => this.base.isClosed()) ?? false;
+    if (!this.map.isAffine()) return { isClosed };
+    const [forward, backward] = [this.map, this.undo].map((map) => largest(affineParts(map).linear.map(norm)));
+    const shift = norm(flat(this.map.affineVector()));
+    return { isClosed, affine: { forward, backward, shift, isOnto: !this.isFlattened() } };
   }
 
   /** Whether the map leads into more dimensions, where the image has no volume. */
@@ -223,63 +237,6 @@ export class ParametricDomain<T = unknown> extends Domain<T> {
 const isRound = (domain: Domain): domain is Ball | Sphere => domain instanceof Ball || domain instanceof Sphere;
 
 /**
- * The lazy preimage of a domain: the points that a map takes into it. The map needs no inverse.
- * {@link mappedDomain} simplifies.
- * @group Set operations
- */
-export class MappedDomain<T = unknown> extends Domain<T> {
-  /** The map from this domain into `base`. */
-  readonly inverseMap: Map<T, unknown>;
-  /** The domain in which the mapped points must lie. */
-  readonly base: Domain;
-
-  /** @param inverseMap Goes from the new domain to the given one. */
-  constructor(inverseMap: MapLike<T, unknown>, domain: DomainLike) {
-    super();
-    this.base = asDomain(domain);
-    this.inverseMap = fitted(inverseMap as AnyMap, this.base, 'outputShape') as Map<T, unknown>;
-  }
-
-  /** Whether the map is defined at `x`, and takes it into the base. */
-  contains(x: unknown): boolean {
-    return this.simpler()?.contains(x) ?? this.isNear(x, 0);
-  }
-
-  override components(): readonly Domain[] {
-    return [this.base];
-  }
-
-  override pointShape(): PointShape | undefined {
-    return this.inverseMap.inputShape();
-  }
-
-  override definingValues(): readonly unknown[] {
-    return [this.inverseMap, this.base];
-  }
-
-  override displayStencil(): Stencil {
-    return ['{x : ', this.inverseMap, '(x) ∈ ', this.base, '}'];
-  }
-
-  /** The tolerance applies in the base. */
-  protected override isNear(x: unknown, tolerance: number): boolean {
-    const point = readPoint(x, this.pointShape());
-    const y = point === undefined ? undefined : attempt(() => this.inverseMap.apply(point as PointLike<T>));
-    return y !== undefined && this.base.approxContains(y, tolerance);
-  }
-
-  protected override rebuild([base]: readonly Domain[]): Domain {
-    return new MappedDomain(this.inverseMap, base);
-  }
-
-  /** @internal */
-  override encloses(other: Domain): boolean {
-    const sameMap = other instanceof MappedDomain && this.inverseMap.equals(other.inverseMap);
-    return sameMap && other.base.isSubsetOf(this.base);
-  }
-}
-
-/**
  * The image of a domain under a map, simplified by the installed rules. Unless the domain is finite, the map must have
  * a left inverse.
  *
@@ -297,12 +254,4 @@ export function mapDomain<In, T>(map: MapLike<In, T>, domain: DomainLike<In>): D
   const points = isCollapsed ? [forward.affineVector()] : base.elements()?.map((x) => forward.apply(x));
   const image = points ? finiteDomain(points) : (askImageRule(base, forward) ?? new ParametricDomain(forward, base));
   return image as Domain<T>;
-}
-
-/**
- * The points that a map takes into a domain. This is the image under the map's inverse, but no inverse need be known.
- * @group Set operations
- */
-export function mappedDomain<T>(inverseMap: MapLike<T, unknown>, domain: DomainLike): Domain<T> {
-  return new MappedDomain(inverseMap, domain).equalDomain();
 }
