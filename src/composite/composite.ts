@@ -68,7 +68,7 @@ export abstract class Composite<Part = unknown> extends Displayable {
     return this.components().slice(checkPosition(this, start, limit), checkPosition(this, end, limit));
   }
 
-  /** A copy in which one component is replaced. The class must have {@link Composite.rebuild}. */
+  /** A copy in which one component is replaced. The class must have a `rebuild` method. */
   withComponent(path: ComponentPath, value: Part): Composite<Part> {
     const [position, rest] = splitPath(this, path);
     if (!this.rebuild) {

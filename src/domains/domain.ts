@@ -220,7 +220,7 @@ export abstract class Domain<T = unknown> extends Composite<Domain> {
     return this.mapFromCanonical('parameterization');
   }
 
-  /** The same as {@link Domain.parameterization}. */
+  /** The same as `parameterization`. */
   mapFromParameterDomain(): Map<unknown, T>;
   /** The point with the given parameters. */
   mapFromParameterDomain(x: PointLike<RealPoint>): T;
