@@ -1,5 +1,6 @@
 import type { Stencil } from '../composite/index.js';
 import { checkInteger } from '../errors/index.js';
+import { shapeOfDimension } from '../maps/points.js';
 import type { Domain } from './domain.js';
 import type { DomainLike } from './finite.js';
 import { Interval } from './interval.js';
@@ -8,7 +9,7 @@ import { ProductDomain, Rectangle } from './product.js';
 import { sameDefinition } from './relations.js';
 
 const repeated = (side: Interval, dimension: number): Interval[] =>
-  new Array<Interval>(checkInteger(dimension, 'dimension', 1)).fill(side);
+  new Array<Interval>(shapeOfDimension(checkInteger(dimension, 'dimension', 1))[0]).fill(side);
 
 /**
  * The box [0, 1]ⁿ.

@@ -72,7 +72,7 @@ export class ParametricDomain<T = unknown> extends Domain<T> {
   /** Whether `x` comes from a member of the base. */
   contains(x: unknown): boolean {
     // Both spellings of a set must round alike at its boundary.
-    const simpler = this.map.isAffine() ? this.simpler() : undefined;
+    const simpler = this.simpler();
     return simpler ? simpler.contains(x) : this.boundingBox().contains(x) && this.comesFromBase(x, 0);
   }
 

@@ -4,7 +4,8 @@ import { entriesOf, type VectorLike } from '../linalg/arrays.js';
 import type { Map } from '../maps/map.js';
 import { norm, scaled } from '../maps/matrices.js';
 import { combinations, coordinateCount, coordinatesOf, describeShape, isFlat, joinBounds } from '../maps/points.js';
-import { joinedShape, toCoordinates, type Bounds, type PointLike, type PointShape } from '../maps/points.js';
+import { joinedShape, shapeOfDimension, toCoordinates } from '../maps/points.js';
+import type { Bounds, PointLike, PointShape } from '../maps/points.js';
 import { productMap } from '../maps/product-map.js';
 import { boxOf } from './boxes.js';
 import { Domain, FullSpace, refuseUnknown } from './domain.js';
@@ -203,6 +204,7 @@ function sidesBetween(lower: unknown, upper: unknown, ...others: unknown[]): Int
   if (from.length !== to.length) {
     throw new InvalidInputError(`The corners of a Rectangle have different lengths, ${from.length} and ${to.length}.`);
   }
+  shapeOfDimension(from.length, 'The dimension of a Rectangle');
   return Array.from(from, (end, i) => new Interval(end as number, to[i] as number));
 }
 

@@ -1,5 +1,5 @@
 import { formatValue } from '../composite/index.js';
-import { checkInteger, NotComputableError, refuseValue } from '../errors/index.js';
+import { checkInteger, LimitExceededError, NotComputableError, refuseValue } from '../errors/index.js';
 import { entriesOf, toVector, type VectorLike } from '../linalg/arrays.js';
 
 /**
@@ -40,8 +40,12 @@ export type PointIn<D extends Dimension> = D extends 'scalar' ? number : number[
 
 export const SCALAR: PointShape = Object.freeze([]);
 
+const MOST_DIMENSIONS = 10_000;
+
 export function shapeOfDimension(dimension: Dimension, name = 'dimension'): PointShape {
-  return dimension === 'scalar' ? SCALAR : [checkInteger(dimension, name, 1)];
+  if (dimension === 'scalar') return SCALAR;
+  if (checkInteger(dimension, name, 1) <= MOST_DIMENSIONS) return [dimension];
+  throw new LimitExceededError(`${name} may be at most ${MOST_DIMENSIONS}, but is ${dimension}.`);
 }
 
 export const dimensionOfShape = (shape: PointShape): Dimension => (shape.length === 0 ? 'scalar' : shape[0]);

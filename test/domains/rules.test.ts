@@ -123,6 +123,7 @@ describe('canonical domains', () => {
   const journeys: [m.Domain, m.Domain, unknown, unknown][] = [
     [interval(0, 1), new m.Interval(2, 5, OPEN), 0.5, 3.5],
     [new m.Ball(2, 5), interval(0, 1), 4, 0.25],
+    [new m.Point(2), interval(5, 5), 2, 5],
     [interval(1, Infinity), interval(-Infinity, 0), 4, -3],
     [new m.UnitSquare(), new m.Rectangle([1, 2], [3, 6]), [0.5, 0.25], [2, 3]],
     [m.ellipse(2, 3), new m.Sphere(5, [1, 0]), [0, 3], [1, 5]],

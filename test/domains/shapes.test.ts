@@ -226,7 +226,10 @@ describe('refusals', () => {
     });
   }
 
-  it('refuses to list too many corners', () => {
+  it('refuses to list too many corners, or to build too many dimensions', () => {
+    for (const Shape of [m.UnitCube, m.UnitBall]) expect(() => new Shape(1e9)).to.throw(m.LimitExceededError);
+    expect(() => new m.Rectangle(new Float64Array(1e5), new Float64Array(1e5))).to.throw(m.LimitExceededError);
+    expect(new m.UnitCube(10_000).volume()).to.equal(1);
     expect(() => new m.UnitCube(40).corners()).to.throw(m.LimitExceededError);
   });
 });

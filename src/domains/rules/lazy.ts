@@ -15,10 +15,16 @@ import { intersectDomain, setdiffDomain, unionDomain } from '../set-operations.j
 @canonicalMap(Domain, 'equal')
 class ImageOfCanonicalDomain {
   canonical(domain: Domain): Domain | undefined {
-    if (domain instanceof Listed) return asDomain(domain.members);
     const form = ruleForm(domain, 'canonical');
     const image = form && attempt(() => mapDomain(form.map, form.domain));
     return image?.constructor === domain.constructor ? undefined : image;
+  }
+}
+
+@canonicalMap(Listed, 'equal')
+class ListedMembers {
+  canonical({ members }: Listed): Domain {
+    return asDomain(members);
   }
 }
 
@@ -69,4 +75,4 @@ class ImageOfImage {
   }
 }
 
-export const lazyRules = [ImageOfCanonicalDomain, SimplifiedCombination, SimplifiedImage, ImageOfImage];
+export const lazyRules = [ImageOfCanonicalDomain, ListedMembers, SimplifiedCombination, SimplifiedImage, ImageOfImage];

@@ -1,16 +1,17 @@
-import { affineParts, AffineMap } from '../../maps/affine.js';
+import { affineParts, AffineMap, Translation } from '../../maps/affine.js';
 import { attempt } from '../../maps/attempt.js';
 import { canonicalMap } from '../../maps/canonical.js';
 import type { Map } from '../../maps/map.js';
 import { diagonal, minus, norm, uniformStretch } from '../../maps/matrices.js';
-import { coordinatesOf, dimensionOfShape, filled, sameShape } from '../../maps/points.js';
+import { constantPoint, coordinatesOf, dimensionOfShape, filled, sameShape, shapeOf } from '../../maps/points.js';
 import { UnitCircleMap, UnitDiskMap } from '../../maps/polar.js';
 import { Ball, Sphere, UnitBall, UnitCircle, UnitDisk, UnitSphere } from '../ball.js';
 import { UnitSquare } from '../cubes.js';
 import type { Domain } from '../domain.js';
-import { finiteDomain } from '../finite.js';
+import { finiteDomain, Point } from '../finite.js';
 import type { CanonicalForm } from '../forms.js';
 import { Interval } from '../interval.js';
+import { readPoint } from '../members.js';
 import { UnitInterval } from '../named-intervals.js';
 import { ProductDomain, Rectangle } from '../product.js';
 import { imageRule, intersectionRule, subsetRule } from '../registration.js';
@@ -71,6 +72,15 @@ class PolarParameters {
   }
 }
 
+@canonicalMap(Point)
+class PointFromOrigin {
+  canonical(point: Point): CanonicalForm | undefined {
+    const at = readPoint(point.value);
+    if (at === undefined || !point.contains(at)) return undefined;
+    return { domain: new Point(constantPoint(shapeOf(at), 0)), map: new Translation(at) };
+  }
+}
+
 /** The last probability is what the others leave. */
 @canonicalMap(ProbabilitySimplex, 'parameterization')
 class SimplexParameters {
@@ -127,6 +137,6 @@ class CornersInConvexShape {
 }
 
 export const shapeRules = [
-  ...[DegenerateShape, RoundImages, PolarParameters, SimplexParameters],
+  ...[DegenerateShape, RoundImages, PointFromOrigin, PolarParameters, SimplexParameters],
   ...[TwoRoundShapes, DistantBall, CornersInConvexShape],
 ];
