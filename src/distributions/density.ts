@@ -17,7 +17,7 @@ export const VARIATE_FORMS: readonly VariateForm[] = ['univariate', 'multivariat
  */
 export interface LogPdfEvaluator<T> {
   /** The logarithm of the density at x. */
-  logPdf(x: T): number;
+  logPdf(x: NoInfer<T>): number;
 }
 
 /**
@@ -27,14 +27,17 @@ export interface LogPdfEvaluator<T> {
  * @group Distributions
  */
 export abstract class Density<T = unknown> extends Composite<Density> {
-  /** A set outside which the density is zero. */
+  /** Carries the type of the values, which is narrower than what `logPdf` accepts; never set. */
+  declare readonly valueType?: T;
+
+  /** The set of possible values. The density is zero outside it. */
   abstract support(): Domain;
 
   /** The logarithm of the density, or of the probability if discrete. It is `-Infinity` outside the support. */
-  abstract logPdf(x: T): number;
+  abstract logPdf(x: NoInfer<T>): number;
 
   /** The density at x, or the probability of x if discrete. */
-  pdf(x: T): number {
+  pdf(x: NoInfer<T>): number {
     return Math.exp(this.logPdf(x));
   }
 

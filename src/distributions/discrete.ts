@@ -1,7 +1,8 @@
-import { FiniteDomain, NaturalNumbers, type Domain } from '../domains/index.js';
+import { intersectDomain, Interval, NaturalNumbers, type Domain } from '../domains/index.js';
 import { LimitExceededError } from '../errors/index.js';
 import { checkNumber, checkProbability, sum } from './checks.js';
 import { weighted, type Sampler } from './distribution.js';
+import { boundsOf } from './numerics/landscape.js';
 import { cumulativeSampler, sampleIndex, type Rng } from './numerics/random.js';
 import { argMax } from './numerics/search.js';
 import { UnivariateDistribution } from './univariate.js';
@@ -69,7 +70,7 @@ export abstract class DiscreteDistribution extends UnivariateDistribution {
   }
 
   override quantile(p: number): number {
-    if (checkProbability(p, 'p') === 1) return Infinity;
+    if (checkProbability(p, 'p') === 1 || p === 0) return boundsOf(this.support())[p];
     let [low, high] = [-1, 0];
     while (high < Infinity && this.cdf(high) < p) [low, high] = [high, 2 * high + 1];
     const middle = (): number => Math.floor(low / 2 + high / 2);
@@ -95,7 +96,7 @@ export abstract class FiniteDistribution extends DiscreteDistribution {
   }
 
   override support(): Domain {
-    return new FiniteDomain(Array(this.categoryCount()).keys());
+    return intersectDomain(new NaturalNumbers(), new Interval(0, this.categoryCount() - 1));
   }
 
   logPdf(x: number): number {

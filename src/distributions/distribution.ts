@@ -5,6 +5,7 @@ import { Density, type LogPdfEvaluator } from './density.js';
 import { readJson, writeJson, type DistributionJson, type DistributionParameters } from './json.js';
 import type { Rng } from './numerics/random.js';
 import { classOf, typeName } from './registration.js';
+import type { UnivariateDistribution } from './univariate.js';
 
 /**
  * Something that draws values.
@@ -73,7 +74,7 @@ export abstract class Distribution<T = unknown> extends Density<T> {
     if (other.variateForm() !== this.variateForm()) {
       refuseValue('The argument of klDivergence', `${this.variateForm()}, like ${this}`, other);
     }
-    if (other.isDiscrete() !== this.isDiscrete()) return Infinity;
+    if (other.isDiscrete() !== this.isDiscrete() || reachesBeyond(this, other)) return Infinity;
     let uncovered = false;
     const divergence = this.expectation((x) => {
       const logRatio = this.logPdf(x) - other.logPdf(x);
@@ -102,6 +103,13 @@ export abstract class Distribution<T = unknown> extends Density<T> {
   override displayStencil(): Stencil {
     return callStencil(typeName(classOf(this)), this.parameters());
   }
+}
+
+/** Whether the range of a distribution of numbers sticks out of another's, however little mass lies there. */
+function reachesBeyond(inner: Distribution, outer: Distribution): boolean {
+  if (inner.variateForm() !== 'univariate') return false;
+  const [own, other] = [inner, outer] as UnivariateDistribution[];
+  return own.quantile(0) < other.quantile(0) || own.quantile(1) > other.quantile(1);
 }
 
 /** `weight * f(x)`, in which a value of probability zero counts for nothing and is not evaluated. */

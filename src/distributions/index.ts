@@ -29,6 +29,7 @@ export {
   ProdStrategy,
   type ConvertibleClass,
 } from './products/strategies.js';
+export { fuseSupports, fusionRule, UnspecifiedDomain, type FusionRule } from './products/supports.js';
 export { deepElementType, promoteVariateType, vague, type DeepElement } from './promotion.js';
 export { distributionTypes, registerDistribution } from './registration.js';
 export {

@@ -1,37 +1,11 @@
 import { NotComputableError } from '../errors/index.js';
 import { checkNumber, checkProbability } from './checks.js';
 import type { VariateForm } from './density.js';
-import { Distribution, weighted } from './distribution.js';
-import { integrate } from './numerics/integrate.js';
+import { Distribution } from './distribution.js';
+import { quadratureOf } from './numerics/quadrature.js';
 import { boundsOf, landscapeOf } from './numerics/landscape.js';
 import { sampleUniform, type Rng } from './numerics/random.js';
 import { firstWhere } from './numerics/search.js';
-
-/** How far from one the integral of a density may be before its moments are refused. */
-const MASS_TOLERANCE = 1e-6;
-
-/** The integral of f times the density, over the part of the support from `from` to `to`. */
-function integral(distribution: UnivariateDistribution, f: (x: number) => number, from: number, to: number): number {
-  const [lower, upper] = boundsOf(distribution.support());
-  const [start, end] = [Math.max(lower, from), Math.min(upper, to)];
-  const options = { breakpoints: landscapeOf(distribution).breakpoints, tolerance: 1e-9, absoluteTolerance: 1e-300 };
-  return start < end ? integrate((x) => weighted(distribution.pdf(x), f, x), start, end, options) : 0;
-}
-
-const verified = new WeakSet<UnivariateDistribution>();
-
-/** Quadrature that has missed a peak, like a density that is not normalised, shows in the total mass. */
-function checkMass(distribution: UnivariateDistribution): UnivariateDistribution {
-  if (verified.has(distribution)) return distribution;
-  const mass = integral(distribution, () => 1, -Infinity, Infinity);
-  if (Math.abs(mass - 1) > MASS_TOLERANCE) {
-    throw new NotComputableError(
-      `The density of ${distribution} integrates to ${mass}. It is not normalised, or has peaks too narrow to find.`,
-    );
-  }
-  verified.add(distribution);
-  return distribution;
-}
 
 /**
  * A distribution of numbers. A subclass needs only `parameters`, `support` and a normalised `logPdf`: the rest
@@ -55,11 +29,13 @@ export abstract class UnivariateDistribution extends Distribution<number> {
   }
 
   override expectation(f: (x: number) => number): number {
-    return integral(checkMass(this), f, -Infinity, Infinity);
+    return quadratureOf(this).expectation(f);
   }
 
   mean(): number {
-    return this.expectation((x) => x);
+    // Measured from the mode, the error is small beside the spread as well as beside the mean.
+    const origin = this.mode();
+    return origin + this.expectation((x) => x - origin);
   }
 
   variance(): number {
@@ -83,8 +59,7 @@ export abstract class UnivariateDistribution extends Distribution<number> {
 
   /** The probability of a value at or below x. */
   cdf(x: number): number {
-    const mass = integral(checkMass(this), () => 1, -Infinity, checkNumber(x, 'x'));
-    return Math.min(1, mass);
+    return quadratureOf(this).cdf(checkNumber(x, 'x'));
   }
 
   /** The probability of a value above x. In the standard families it keeps its digits where `1 - cdf(x)` is 0. */

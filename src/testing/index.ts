@@ -4,5 +4,7 @@
  */
 export { backendConformance } from './backend.js';
 export { ConformanceError, type ConformanceCase } from './conformance.js';
+export { distributionConformance } from './distribution-conformance.js';
 export { domainConformance, type DomainExamples } from './domain-conformance.js';
 export { mapConformance } from './map-conformance.js';
+export { prodRuleConformance } from './prod-rule-conformance.js';

@@ -1,5 +1,5 @@
 import { callStencil, type Stencil } from '../../composite/index.js';
-import { Domain } from '../../domains/index.js';
+import { TupleProductDomain, type Domain } from '../../domains/index.js';
 import { refuseValue } from '../../errors/index.js';
 import { entriesOf } from '../../linalg/arrays.js';
 import { sum } from '../checks.js';
@@ -9,22 +9,6 @@ import type { DistributionParameters } from '../json.js';
 import type { Rng } from '../numerics/random.js';
 import { checkSameSize } from '../products/rule.js';
 import { registerDistribution } from '../registration.js';
-
-/** The lists with one member of each part. Unlike a product domain, it does not join vectors end to end. */
-class TupleDomain extends Domain<unknown[]> {
-  constructor(private readonly parts: readonly Domain[]) {
-    super();
-  }
-
-  contains(x: unknown): boolean {
-    const entries = entriesOf(x);
-    return entries?.length === this.parts.length && this.parts.every((part, i) => part.contains(entries[i]));
-  }
-
-  override components(): readonly Domain[] {
-    return this.parts;
-  }
-}
 
 /**
  * The joint distribution of independent variables. Its values are lists with one entry for each component, and
@@ -62,7 +46,7 @@ export class FactorizedJoint<T extends unknown[] = unknown[]> extends Distributi
   }
 
   support(): Domain {
-    return new TupleDomain(this.marginals.map((marginal) => marginal.support()));
+    return new TupleProductDomain(...this.marginals.map((marginal) => marginal.support()));
   }
 
   override variateForm(): VariateForm | undefined {

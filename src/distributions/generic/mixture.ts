@@ -1,5 +1,5 @@
 import { callStencil, type Stencil } from '../../composite/index.js';
-import { FullSpace, type Domain } from '../../domains/index.js';
+import { unionDomain, type Domain } from '../../domains/index.js';
 import { NotComputableError, refuseValue } from '../../errors/index.js';
 import type { VectorLike } from '../../linalg/index.js';
 import { describeShape, filled, sameShape, type PointShape } from '../../maps/points.js';
@@ -8,6 +8,7 @@ import { shapeOfVariate, type Variate, type VariateLike } from '../coordinates.j
 import { checkDistribution, type Distribution } from '../distribution.js';
 import type { DistributionParameters } from '../json.js';
 import { ascending } from '../numerics/landscape.js';
+import { Quadrature } from '../numerics/quadrature.js';
 import { sampleIndex, type Rng } from '../numerics/random.js';
 import { highestPoint } from '../numerics/search.js';
 import { registerDistribution } from '../registration.js';
@@ -94,7 +95,8 @@ export class Mixture<T extends Variate = number> extends GenericDistribution<T> 
   }
 
   support(): Domain {
-    return new FullSpace();
+    const supports = this.parts().map(({ value }) => value.support());
+    return supports.reduce((union, support) => (support.isSubsetOf(union) ? union : unionDomain(union, support)));
   }
 
   override isDiscrete(): boolean {
@@ -111,7 +113,17 @@ export class Mixture<T extends Variate = number> extends GenericDistribution<T> 
   }
 
   override expectation(f: (x: T) => number): number {
-    return sum(this.parts().map(({ weight, value }) => weight * value.expectation(f)));
+    const parts = this.parts();
+    const smooth = parts.filter(({ value }) => value.variateForm() === 'univariate' && !value.isDiscrete());
+    const apart = smooth.length > 1 ? parts.filter(({ value }) => value.isDiscrete()) : parts;
+    const total = sum(apart.map(({ weight, value }) => weight * value.expectation(f)));
+    if (apart === parts) return total;
+    // One integral sees the peaks and ends of all the components, at which an f such as the log density changes fast.
+    const pdf = (x: number): number => sum(smooth.map(({ weight, value }) => weight * value.pdf(x as T)));
+    const densities = smooth.map(({ value }) => value as Distribution as Distribution<number>);
+    return (
+      total + new Quadrature(pdf, densities, sum(smooth.map(({ weight }) => weight))).expectation((x) => f(x as T))
+    );
   }
 
   /** The most probable point, or else the highest peak. That of continuous vectors or matrices is not computable. */

@@ -29,6 +29,8 @@ interface Piece {
   readonly value: number;
   readonly magnitude: number;
   readonly error: number;
+  /** f at the start, the middle and the end. It is not known at the limits of the integral. */
+  readonly heights: readonly [start: number | undefined, middle: number, end: number | undefined];
 }
 
 const MOST_SPLITS = 2000;
@@ -44,22 +46,35 @@ const KRONROD = [
 ];
 const GAUSS = [0.4179591836734694, 0, 0.3818300505051189, 0, 0.27970539148927664, 0, 0.1294849661688697, 0];
 
-function estimate(f: Integrand, from: number, to: number): Piece {
+const POSITIONS = Array.from({ length: 15 }, (_, k) => Math.sign(k - 7) * NODES[Math.abs(k - 7)]);
+
+/** The weights that give the value at 1 of the polynomial through the nodes. */
+const EXTRAPOLATION = POSITIONS.map((node) =>
+  POSITIONS.reduce((weight, other) => (other === node ? weight : (weight * (1 - other)) / (node - other)), 1),
+);
+
+function estimate(f: Integrand, from: number, to: number, start?: number, end?: number): Piece {
   const radius = to / 2 - from / 2;
-  let [value, coarse, magnitude] = [0, 0, 0];
-  for (let node = -7; node <= 7; node++) {
-    const k = Math.abs(node);
-    const area = radius * f(from + radius + Math.sign(node) * NODES[k] * radius);
+  const heights = POSITIONS.map((position) => f(from + radius + position * radius));
+  let [value, coarse, magnitude, atStart, atEnd] = [0, 0, 0, 0, 0];
+  heights.forEach((height, i) => {
+    const [k, area] = [Math.abs(i - 7), radius * height];
     value += KRONROD[k] * area;
     coarse += GAUSS[k] * area;
     magnitude += KRONROD[k] * Math.abs(area);
-  }
-  return { f, from, to, value, magnitude, error: Math.abs(value - coarse) };
+    atStart += EXTRAPOLATION[14 - i] * height;
+    atEnd += EXTRAPOLATION[i] * height;
+  });
+  // Both rules are blind to a jump between the outermost node and the end, but the height at the end gives it away.
+  const mismatch = Math.abs((start ?? atStart) - atStart) + Math.abs((end ?? atEnd) - atEnd);
+  const error = Math.abs(value - coarse) + mismatch * radius * (1 - NODES[7]);
+  return { f, from, to, value, magnitude, error, heights: [start, heights[7], end] };
 }
 
 /** The tail beyond `start`, mapped to (0, 1] with infinity at 0, where floating-point numbers are densest. */
 function estimateTail(f: Integrand, start: number, scale: number): Piece {
-  return estimate((t) => (f(start + (scale * (1 - t)) / t) * Math.abs(scale)) / t / t, 0, 1);
+  const at = (t: number): number => Math.max(-Number.MAX_VALUE, Math.min(start + (scale * (1 - t)) / t, Number.MAX_VALUE));
+  return estimate((t) => (f(at(t)) * Math.abs(scale)) / t / t, 0, 1);
 }
 
 function firstPieces(f: Integrand, lower: number, upper: number, breakpoints: readonly number[]): Piece[] {
@@ -68,7 +83,12 @@ function firstPieces(f: Integrand, lower: number, upper: number, breakpoints: re
   if (cuts.length === 0) cuts.push(0);
   const [first, last] = [cuts[0], cuts[cuts.length - 1]];
   const scale = last - first || Math.max(1, Math.abs(first) * 1e-8);
-  const pieces = cuts.slice(1).map((to, i) => estimate(f, cuts[i], to));
+  // f may jump or have a pole at a breakpoint itself, so its height is taken just beside it.
+  const beside = (cut: number, toward: number): number | undefined => {
+    const x = cut + 1e-10 * (toward / 2 - cut / 2);
+    return x === cut || cut === lower || cut === upper ? undefined : f(x);
+  };
+  const pieces = cuts.slice(1).map((to, i) => estimate(f, cuts[i], to, beside(cuts[i], to), beside(to, cuts[i])));
   if (lower === -Infinity) pieces.push(estimateTail(f, first, -scale));
   if (upper === Infinity) pieces.push(estimateTail(f, last, scale));
   return pieces;
@@ -117,11 +137,11 @@ export function integrate(
     });
     if (!Number.isFinite(magnitude)) break;
     if (error <= Math.max(absoluteTolerance, tolerance * magnitude)) return sum(pieces.map(({ value }) => value));
-    const { f: part, from, to } = pieces[worst];
-    const middle = from / 2 + to / 2;
+    const { f: part, from, to, heights } = pieces[worst];
+    const middle = from + (to / 2 - from / 2);
     if (middle <= from || middle >= to) break;
-    pieces[worst] = estimate(part, from, middle);
-    pieces.push(estimate(part, middle, to));
+    pieces[worst] = estimate(part, from, middle, heights[0], heights[1]);
+    pieces.push(estimate(part, middle, to, heights[1], heights[2]));
   }
   return fail('it diverges, or needs breakpoints or a looser tolerance');
 }

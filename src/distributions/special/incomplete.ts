@@ -1,6 +1,6 @@
 import { checkPositive, NotComputableError } from '../../errors/index.js';
 import { checkProbability } from '../checks.js';
-import { checkArgument, deviance, logBeta, logPoissonMass, polynomial } from './gamma.js';
+import { checkArgument, deviance, digamma, logBeta, logPoissonMass, polynomial, trigamma } from './gamma.js';
 import { normalCdf } from './normal.js';
 
 /**
@@ -18,6 +18,7 @@ const MOST_TERMS = 5_000_000;
 const TINY = 1e-300;
 const HUGE_SHAPE = 1e6;
 const TINY_SHAPE = 1e-3;
+const TINY_BETA_SHAPE = 1e-5;
 
 /** The Taylor coefficients of log Γ(1 + a) / a: -γ, ζ(2) / 2, -ζ(3) / 3, ... */
 const LOG_FACTORIAL_SERIES = [-0.5772156649015329, 0.8224670334241132, -0.40068563438653143, 0.2705808084277845];
@@ -101,6 +102,15 @@ function betaLowerTail(a: number, b: number, x: number, y: number): number {
   return Math.exp(logLeading - Math.log(fraction));
 }
 
+/** The tails at an x below the mean of Beta(a + 1, b + 1). If a is tiny, the upper tail is the small one even there. */
+function betaTailsFromBelow(a: number, b: number, x: number, y: number): Tails {
+  if (a > TINY_BETA_SHAPE * Math.min(1, b)) return fromLower(betaLowerTail(a, b, x, y));
+  const logLeading = a * (Math.log(x) - polynomial(LOG_FACTORIAL_SERIES, a) + digamma(b) + (a / 2) * trigamma(b));
+  let series = 0;
+  for (let n = 1, power = 1; n < 60; n++) series += (power *= ((n - b) * x) / n) / (a + n);
+  return fromUpper(-Math.expm1(logLeading) - Math.exp(logLeading) * a * series);
+}
+
 /**
  * The regularised incomplete beta function and its complement: the tails at x of a beta distribution.
  * @param complement `1 - x`, for a caller who knows it more precisely than that difference gives it.
@@ -112,7 +122,7 @@ export function incompleteBeta(a: number, b: number, x: number, complement: numb
   checkProbability(x, 'The argument of incompleteBeta');
   checkProbability(complement, 'The complement of incompleteBeta');
   if (x === 0 || complement === 0) return fromLower(x === 0 ? 0 : 1);
-  return (b + 1) * x < (a + 1) * complement
-    ? fromLower(betaLowerTail(a, b, x, complement))
-    : fromUpper(betaLowerTail(b, a, complement, x));
+  if ((b + 1) * x < (a + 1) * complement) return betaTailsFromBelow(a, b, x, complement);
+  const { lower, upper } = betaTailsFromBelow(b, a, complement, x);
+  return { lower: upper, upper: lower };
 }

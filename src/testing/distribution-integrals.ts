@@ -1,0 +1,156 @@
+import { entriesOfVariate } from '../distributions/coordinates.js';
+import {
+  createRng,
+  integrate,
+  logGamma,
+  sampleLogGamma,
+  sampleNormal,
+  type Distribution,
+} from '../distributions/index.js';
+import { ascending, boundsOf } from '../distributions/numerics/landscape.js';
+import { Interval, PositiveDefiniteMatrices, ProbabilitySimplex, type Domain } from '../domains/index.js';
+import { cholSqrt } from '../linalg/index.js';
+import { whereDefined } from '../maps/attempt.js';
+
+/** Integrals against a density. They use its `logPdf` and `support`; samples only say where to look. */
+export interface Integrator {
+  /** @param jump A number at which f jumps. */
+  integral(f: (x: unknown) => number, jump?: number): number;
+  /** The error to allow in an integral of order one. */
+  readonly tolerance: number;
+}
+
+/** Unconstrained coordinates for a support. */
+interface Chart {
+  toPoint(z: number[]): unknown;
+  fromPoint(x: unknown): number[];
+  logJacobian(z: number[]): number;
+}
+
+/** A point in standard coordinates, with the logarithm of the volume that it stands for. */
+type Node = [u: number[], logVolume: number];
+
+const GRID_REACH = 3.2;
+const GRID_POINTS = [201, 101, 35];
+const RANDOM_NODES = 30_000;
+const PROPOSAL_FREEDOM = 5;
+const MOST_COUNTS = 2_000_000;
+
+const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
+const dot = (a: readonly number[], b: readonly number[]): number => total(a.map((entry, k) => entry * b[k]));
+
+function overNodes(points: readonly unknown[], weights: readonly number[], tolerance: number): Integrator {
+  return { tolerance, integral: (f) => total(weights.map((weight, k) => (weight === 0 ? 0 : weight * f(points[k])))) };
+}
+
+function overValues(distribution: Distribution, samples: readonly unknown[]): Integrator | undefined {
+  const support = distribution.support();
+  let values = support.elements();
+  if (!values && typeof samples[0] === 'number') {
+    const [least, most] = [Math.min(...(samples as number[])), Math.max(...(samples as number[]))];
+    const margin = 10 * (most - least) + 50;
+    if (margin > MOST_COUNTS) return undefined;
+    values = Array.from({ length: most - least + 2 * margin }, (_, k) => least - margin + k);
+    values = values.filter((x) => support.contains(x));
+  }
+  const weights = values?.map((x) => distribution.pdf(x));
+  return values && weights && overNodes(values, weights, 1e-9);
+}
+
+function overLine(distribution: Distribution, samples: readonly number[]): Integrator {
+  const [lower, upper] = boundsOf(distribution.support());
+  const map = new Interval(lower, upper).bijection();
+  const inside = ascending(samples.filter((x) => x > lower && x < upper));
+  const breakpoints = inside.filter((_, k) => k % 100 === 0 || k === inside.length - 1).map((x) => map.leftInverse(x));
+  const integrand = (f: (x: number) => number, z: number): number => {
+    const x = whereDefined(() => map.apply(z)) ?? Infinity;
+    const weight = Number.isFinite(x) ? Math.exp(distribution.logPdf(x) + map.logJacobian(z)) : 0;
+    return weight < 1e-200 ? 0 : weight * f(x);
+  };
+  const integral = (f: (x: number) => number, jump = lower): number => {
+    const cuts = jump > lower && jump < upper ? [...breakpoints, map.leftInverse(jump)] : breakpoints;
+    const options = { breakpoints: cuts, tolerance: 1e-8, absoluteTolerance: 1e-12 };
+    return integrate((z) => integrand(f, z), -Infinity, Infinity, options);
+  };
+  return { tolerance: 1e-6, integral };
+}
+
+/** The entries of the Cholesky factor, with logarithms on its diagonal. */
+function choleskyChart(n: number): Chart {
+  const at = (i: number, j: number): number => (i * (i + 1)) / 2 + j;
+  const rows = Array.from({ length: n }, (_, i) => i);
+  return {
+    toPoint(z) {
+      const lower = rows.map((i) => rows.map((j) => (j > i ? 0 : j < i ? z[at(i, j)] : Math.exp(z[at(i, i)]))));
+      return lower.map((row) => lower.map((other) => dot(row, other)));
+    },
+    fromPoint: (x) => cholSqrt(x as number[][]).flatMap((row, i) => [...row.slice(0, i), Math.log(row[i])]),
+    logJacobian: (z) => n * Math.LN2 + total(rows.map((i) => (n - i + 1) * z[at(i, i)])),
+  };
+}
+
+function chartOf(support: Domain): Chart | undefined {
+  if (support instanceof PositiveDefiniteMatrices) return choleskyChart(support.size);
+  const map = whereDefined(() => (support as Domain<number[]>).bijection());
+  // A density on the simplex is over all the entries but one, and the bijection measures the simplex's own area.
+  const tilt = support instanceof ProbabilitySimplex ? Math.log(support.size) / 2 : 0;
+  return (
+    map && {
+      toPoint: (z) => map.apply(z),
+      fromPoint: (x) => entriesOfVariate(map.leftInverse(x as number[])),
+      logJacobian: (z) => map.logJacobian(z) - tilt,
+    }
+  );
+}
+
+/** The trapezoid rule in t, where u = sinh t reaches far into the tails. */
+function gridNodes(dimension: number): Node[] {
+  const count = GRID_POINTS[dimension - 1];
+  const reach = GRID_REACH + (3 - dimension) / 2;
+  const step = (2 * reach) / (count - 1);
+  const axis = Array.from({ length: count }, (_, k) => k * step - reach);
+  let nodes: Node[] = [[[], 0]];
+  for (let k = 0; k < dimension; k++) {
+    nodes = nodes.flatMap(([u, volume]) =>
+      axis.map((t): Node => [[...u, Math.sinh(t)], volume + Math.log(step * Math.cosh(t))]),
+    );
+  }
+  return nodes;
+}
+
+/** Importance sampling from a multivariate t distribution. */
+function randomNodes(dimension: number): Node[] {
+  const [rng, half] = [createRng(2), PROPOSAL_FREEDOM / 2];
+  const power = half + dimension / 2;
+  const logPeak = logGamma(power) - logGamma(half) - (dimension / 2) * Math.log(PROPOSAL_FREEDOM * Math.PI);
+  return Array.from({ length: RANDOM_NODES }, () => {
+    const scale = Math.sqrt(half / Math.exp(sampleLogGamma(half, rng)));
+    const u = Array.from({ length: dimension }, () => scale * sampleNormal(rng));
+    return [u, power * Math.log1p(dot(u, u) / PROPOSAL_FREEDOM) - logPeak - Math.log(RANDOM_NODES)];
+  });
+}
+
+function overChart(distribution: Distribution, chart: Chart, samples: readonly unknown[]): Integrator {
+  const cloud = samples.map((x) => chart.fromPoint(x));
+  const average = (f: (z: number[]) => number): number => total(cloud.map(f)) / cloud.length;
+  const center = cloud[0].map((_, i) => average((z) => z[i]));
+  const root = cholSqrt(center.map((a, i) => center.map((b, j) => average((z) => (z[i] - a) * (z[j] - b)))));
+  const logScale = total(root.map((row, i) => Math.log(row[i])));
+  const onGrid = center.length <= GRID_POINTS.length;
+  const points: unknown[] = [];
+  const weights = (onGrid ? gridNodes : randomNodes)(center.length).map(([u, logVolume], k) => {
+    const z = center.map((entry, i) => entry + dot(root[i], u));
+    points[k] = chart.toPoint(z);
+    if (!entriesOfVariate(points[k]).every(Number.isFinite)) return 0;
+    return Math.exp(distribution.logPdf(points[k]) + chart.logJacobian(z) + logScale + logVolume);
+  });
+  return overNodes(points, weights, onGrid ? 1e-3 : 0.05);
+}
+
+/** Undefined where the support can be neither listed nor given coordinates. */
+export function integratorOf(distribution: Distribution, samples: readonly unknown[]): Integrator | undefined {
+  if (distribution.isDiscrete()) return overValues(distribution, samples);
+  if (distribution.variateForm() === 'univariate') return overLine(distribution, samples as number[]);
+  const chart = chartOf(distribution.support());
+  return chart && overChart(distribution, chart, samples);
+}
