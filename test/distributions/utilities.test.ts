@@ -83,7 +83,11 @@ describe('integrate', () => {
         jump,
         1e-9,
       );
-    expectNear(integrate((x) => Number(x < 0.3001), 0, 1, { breakpoints: [0.3] }), 0.3001, 1e-9);
+    expectNear(
+      integrate((x) => Number(x < 0.3001), 0, 1, { breakpoints: [0.3] }),
+      0.3001,
+      1e-9,
+    );
   });
 
   it('finds a narrow peak between breakpoints', () => {

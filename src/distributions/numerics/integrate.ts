@@ -73,7 +73,8 @@ function estimate(f: Integrand, from: number, to: number, start?: number, end?: 
 
 /** The tail beyond `start`, mapped to (0, 1] with infinity at 0, where floating-point numbers are densest. */
 function estimateTail(f: Integrand, start: number, scale: number): Piece {
-  const at = (t: number): number => Math.max(-Number.MAX_VALUE, Math.min(start + (scale * (1 - t)) / t, Number.MAX_VALUE));
+  const at = (t: number): number =>
+    Math.max(-Number.MAX_VALUE, Math.min(start + (scale * (1 - t)) / t, Number.MAX_VALUE));
   return estimate((t) => (f(at(t)) * Math.abs(scale)) / t / t, 0, 1);
 }
 
