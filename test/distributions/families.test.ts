@@ -98,6 +98,10 @@ describe('extreme parameters and far tails', () => {
     for (let k = 0; k < 50; k++) expect(sparse.support().contains(sparse.sample(rng))).to.equal(true);
   });
 
+  it('refuse a draw whose logarithm would overflow', () => {
+    expect(() => beta(1e-320, 1e-320).sample(createRng(1))).to.throw(InvalidInputError, /at least 1e-305/);
+  });
+
   it('refuse a sum over too many values', () => {
     expect(() => new Binomial({ n: 1e12, p: 0.5 }).probabilities()).to.throw(LimitExceededError);
     expect(() => NegativeBinomial.vague().entropy()).to.throw(LimitExceededError);
@@ -161,6 +165,16 @@ describe('statistics', () => {
     expectNear(gamma(3, 2).weightedMean(), 2);
     expectNear(mvNormal([6, 7], [4, 2], [2, 5]).weightedMean(), [1, 1]);
     expect(() => dirichlet(1, 2).weightedMean()).to.throw(NotComputableError, /precision/);
+  });
+
+  it('give expectations under a narrow normal far from zero', () => {
+    expectNear(normal(1e12, 1e-6).expectation(Math.log), 12 * Math.LN10);
+  });
+
+  it('give expectations under a density with poles', () => {
+    for (const d of [gamma(0.001, 0.001), beta(0.5, 0.5), beta(0.01, 1e6), beta(3, 0.02)]) {
+      expectNear(d.expectation((x) => x * x), d.variance() + d.mean() ** 2, 1e-8);
+    }
   });
 
   it('give expected logarithms', () => {

@@ -3,6 +3,7 @@ import {
   checkParameterNames,
   checkPositive,
   incompleteBeta,
+  logBeta,
   registerDistribution,
   sampleLogGamma,
   UnitInterval,
@@ -15,6 +16,7 @@ import {
   type Tails,
 } from 'marginalia/core';
 import { betaMeanLog, dirichletDivergence, dirichletEntropy, dirichletLogPdf, dirichletMode } from './shared.js';
+import { Unbounded } from './unbounded.js';
 import { Uniform } from './uniform.js';
 
 /**
@@ -27,6 +29,8 @@ export interface BetaParameters {
   /** The shape that draws the mass towards 0. */
   readonly beta: number;
 }
+
+const logLogistic = (t: number): number => Math.min(t, 0) - Math.log1p(Math.exp(-Math.abs(t)));
 
 /**
  * The beta distribution, with density proportional to x^(alpha - 1) (1 - x)^(beta - 1).
@@ -67,6 +71,13 @@ export class Beta extends UnivariateDistribution {
 
   logPdf(x: number): number {
     return dirichletLogPdf(this.shapes(), [checkNumber(x, 'x'), 1 - x]);
+  }
+
+  override expectation(f: (x: number) => number): number {
+    const { alpha, beta } = this;
+    if (Math.min(alpha, beta) >= 1 || typeof f !== 'function') return super.expectation(f);
+    const logit = new Unbounded(this, (t) => alpha * logLogistic(t) + beta * logLogistic(-t) - logBeta(alpha, beta));
+    return logit.expectation((t) => f(Math.exp(logLogistic(t))));
   }
 
   override mean(): number {

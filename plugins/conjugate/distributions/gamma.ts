@@ -20,11 +20,13 @@ import {
   gammaEntropy,
   gammaLogPdf,
   gammaTails,
+  logGammaKernel,
   NOTHING_BELOW,
   rateOf,
   VAGUE_SCALE,
   type RateOrScale,
 } from './shared.js';
+import { Unbounded } from './unbounded.js';
 
 /**
  * The shape of a {@link Gamma}, and its rate or its scale.
@@ -71,6 +73,12 @@ export class Gamma extends UnivariateDistribution {
 
   logPdf(x: number): number {
     return gammaLogPdf(this.shape, this.rate, x);
+  }
+
+  override expectation(f: (x: number) => number): number {
+    if (this.shape >= 1 || typeof f !== 'function') return super.expectation(f);
+    const logarithm = new Unbounded(this, (t) => logGammaKernel(this.shape, Math.exp(t), t));
+    return logarithm.expectation((t) => f(Math.exp(t) / this.rate));
   }
 
   override mean(): number {

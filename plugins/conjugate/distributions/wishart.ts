@@ -27,7 +27,6 @@ import {
   timesTranspose,
   transpose,
   wishartLogPdf,
-  type Matrix,
 } from './bartlett.js';
 import { Gamma } from './gamma.js';
 import { InverseGamma } from './inverse-gamma.js';
@@ -152,7 +151,7 @@ export class Wishart extends DefiniteMatrixDistribution {
     return Math.max(0, atMean + ((nu - other.degreesOfFreedom) / 2) * logDetGap(nu, this.scale.length));
   }
 
-  protected logPdfOfFactor(lower: Matrix): number {
+  protected logPdfOfFactor(lower: readonly (readonly number[])[]): number {
     return wishartLogPdf(this.degreesOfFreedom, this.factor, lower);
   }
 }
@@ -216,7 +215,7 @@ export class InverseWishart extends DefiniteMatrixDistribution {
     return inverseOf(this).klDivergence(inverseOf(other));
   }
 
-  protected logPdfOfFactor(lower: Matrix): number {
+  protected logPdfOfFactor(lower: readonly (readonly number[])[]): number {
     // The density is that of a Wishart in which the value and the scale have changed places, but for a determinant.
     const logDetRatio = logDetOfFactor(this.factor) - logDetOfFactor(lower);
     return wishartLogPdf(this.degreesOfFreedom, lower, this.factor) + ((lower.length + 1) / 2) * logDetRatio;

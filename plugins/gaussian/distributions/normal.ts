@@ -131,7 +131,9 @@ export class Normal extends UnivariateDistribution {
 
   override expectation(f: (x: number) => number): number {
     if (this.spread === 0) return new PointMass(this.center).expectation(f);
-    return super.expectation(f);
+    // Every member shares the quadrature of the standard one, which is also free of rounding far from zero.
+    if (this === STANDARD || typeof f !== 'function') return super.expectation(f);
+    return STANDARD.expectation((z) => f(this.center + this.std() * z));
   }
 
   override cdf(x: number): number {
@@ -164,3 +166,5 @@ export class Normal extends UnivariateDistribution {
     return offset === 0 && this.spread === 0 ? Infinity : offset / this.std();
   }
 }
+
+const STANDARD = Normal.unchecked(0, 1);

@@ -88,26 +88,27 @@ export abstract class GenericDistribution<T extends Variate = Variate> extends D
 
   /** The probability of a value at or below x. */
   cdf(this: GenericDistribution<number>, x: number): number {
-    return tail(this, 'cdf', x);
+    return tail(needing(this, 'univariate', 'cdf').parts(), 'cdf', x);
   }
 
   /** The probability of a value above x. */
   survival(this: GenericDistribution<number>, x: number): number {
-    return tail(this, 'survival', x);
+    return tail(needing(this, 'univariate', 'survival').parts(), 'survival', x);
   }
 
   /** The smallest value at which the cdf reaches p. At 0 and 1 it is an end of the support. */
   quantile(this: GenericDistribution<number>, p: number): number {
     checkProbability(p, 'p');
     let [low, high] = [Infinity, -Infinity];
-    for (const { value } of needing(this, 'univariate', 'quantile').parts()) {
+    const parts = needing(this, 'univariate', 'quantile').parts();
+    for (const { value } of parts) {
       const x = typeof value === 'number' ? value : (value as UnivariateDistribution).quantile(p);
       [low, high] = [Math.min(low, x), Math.max(high, x)];
     }
     if (p === 0 || p === 1) return p === 0 ? low : high;
     // A sum of weights may round to just below the p that it equals, which would skip to the next value.
-    if (this.isDiscrete()) return firstWhere((x) => this.cdf(x) >= p * (1 - 4 * Number.EPSILON), low, high);
-    return firstWhere(p > 0.5 ? (x) => this.survival(x) <= 1 - p : (x) => this.cdf(x) >= p, low, high);
+    if (this.isDiscrete()) return firstWhere((x) => tail(parts, 'cdf', x) >= p * (1 - 4 * Number.EPSILON), low, high);
+    return firstWhere(p > 0.5 ? (x) => tail(parts, 'survival', x) <= 1 - p : (x) => tail(parts, 'cdf', x) >= p, low, high);
   }
 }
 
@@ -123,10 +124,10 @@ function average<T>(parts: readonly Part<T>[], entriesOf: (value: T | Distributi
   return mapVariate(meanOf(parts[0].value), (_, i) => total[i]);
 }
 
-function tail(distribution: GenericDistribution<number>, side: 'cdf' | 'survival', x: number): number {
+function tail(parts: readonly Part<number>[], side: 'cdf' | 'survival', x: number): number {
   checkNumber(x, 'x');
   let [mass, total] = [0, 0];
-  for (const { weight, value } of needing(distribution, 'univariate', side).parts()) {
+  for (const { weight, value } of parts) {
     if (typeof value !== 'number') mass += weight * (value as UnivariateDistribution)[side](x);
     else if (side === 'cdf' ? value <= x : value > x) mass += weight;
     total += weight;

@@ -18,6 +18,11 @@ import { GenericDistribution } from './generic-distribution.js';
 /** The search for a mode looks at this many points between the modes of neighbouring components. */
 const STEPS_BETWEEN_MODES = 16;
 
+interface Component<T> {
+  readonly weight: number;
+  readonly value: Distribution<T>;
+}
+
 function shapeOfValues(distribution: Distribution): PointShape {
   const form = checkDistribution(distribution, 'Each component of a Mixture').variateForm();
   if (!form) refuseValue('Each component of a Mixture', 'a distribution of numbers, vectors or matrices', distribution);
@@ -43,6 +48,7 @@ export class Mixture<T extends Variate = number> extends GenericDistribution<T> 
   private readonly members: readonly Distribution<T>[];
   private readonly shares: readonly number[];
   private readonly valueShape: PointShape;
+  #parts?: readonly Component<T>[];
 
   /** Restores the result of `parameters()`. */
   static fromParameters({ components, weights }: DistributionParameters): Mixture<Variate> {
@@ -85,8 +91,8 @@ export class Mixture<T extends Variate = number> extends GenericDistribution<T> 
   }
 
   /** @internal With nested mixtures opened. */
-  parts(): readonly { readonly weight: number; readonly value: Distribution<T> }[] {
-    return this.members
+  parts(): readonly Component<T>[] {
+    return this.#parts ??= this.members
       .flatMap((member, k) => {
         const inner = member instanceof Mixture ? (member as Mixture<T>).parts() : [{ weight: 1, value: member }];
         return inner.map(({ weight, value }) => ({ weight: weight * this.shares[k], value }));

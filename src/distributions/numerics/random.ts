@@ -13,6 +13,9 @@ const GOLDEN_RATIO_BITS = 0x9e3779b9;
 /** A rejection sampler that fails this often has been given numbers that are not random. */
 const MOST_REJECTIONS = 1000;
 
+/** Below this shape, even the logarithm of a gamma draw may overflow. */
+const SMALLEST_SHAPE = 1e-305;
+
 /** MurmurHash3's finaliser: a bijection of 32-bit words in which each input bit reaches every output bit. */
 function scramble(word: number): number {
   word = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
@@ -64,7 +67,8 @@ export function sampleNormal(rng: Rng): number {
  * @group Sampling
  */
 export function sampleLogGamma(shape: number, rng: Rng): number {
-  if (checkPositive(shape, 'shape') < 1) return sampleLogGamma(shape + 1, rng) + Math.log(sampleUniform(rng)) / shape;
+  if (checkPositive(shape, 'shape') < SMALLEST_SHAPE) refuseValue('The shape of a draw', `at least ${SMALLEST_SHAPE}`, shape);
+  if (shape < 1) return sampleLogGamma(shape + 1, rng) + Math.log(sampleUniform(rng)) / shape;
   // Marsaglia and Tsang: the cube root of a gamma variable is nearly normal.
   const center = shape - 1 / 3;
   for (let attempt = 0; attempt < MOST_REJECTIONS; attempt++) {

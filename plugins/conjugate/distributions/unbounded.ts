@@ -1,0 +1,22 @@
+import { RealLine, UnivariateDistribution, type DistributionParameters, type Domain } from 'marginalia/core';
+
+/**
+ * The logarithm or the logit of a variable. A pole at the end of a support, which may hold mass closer to that end than
+ * any floating-point number, becomes an exponential tail that quadrature can follow.
+ */
+export class Unbounded extends UnivariateDistribution {
+  constructor(
+    private readonly original: UnivariateDistribution,
+    readonly logPdf: (t: number) => number,
+  ) {
+    super();
+  }
+
+  parameters(): DistributionParameters {
+    return { original: this.original };
+  }
+
+  support(): Domain {
+    return new RealLine();
+  }
+}
