@@ -77,9 +77,10 @@ export abstract class Distribution<T = unknown> extends Density<T> {
     if (other.isDiscrete() !== this.isDiscrete() || reachesBeyond(this, other)) return Infinity;
     let uncovered = false;
     const divergence = this.expectation((x) => {
-      const logRatio = this.logPdf(x) - other.logPdf(x);
-      uncovered ||= logRatio === Infinity;
-      return uncovered ? 0 : logRatio;
+      const [own, target] = [this.logPdf(x), other.logPdf(x)];
+      if (own === Infinity) throw new NotComputableError(`${this} has too much mass at its pole for quadrature.`);
+      uncovered ||= target === -Infinity;
+      return uncovered ? 0 : own - target;
     });
     return uncovered ? Infinity : Math.max(0, divergence);
   }

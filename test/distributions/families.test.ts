@@ -142,6 +142,7 @@ describe('KL divergence', () => {
   it('refuses values of another form or size, and what it cannot compute', () => {
     expect(() => normal(0, 1).klDivergence(dirichlet(1, 1) as never)).to.throw(InvalidInputError, /univariate/);
     expect(() => dirichlet(1, 1).klDivergence(dirichlet(1, 1, 1))).to.throw(InvalidInputError, /2 and 3/);
+    expect(() => gamma(0.001, 1).klDivergence(LogNormal.vague())).to.throw(NotComputableError, /pole/);
     expect(() => dirichlet(1, 1).klDivergence(MvNormal.vague(2))).to.throw(NotComputableError);
   });
 });
@@ -173,7 +174,11 @@ describe('statistics', () => {
 
   it('give expectations under a density with poles', () => {
     for (const d of [gamma(0.001, 0.001), beta(0.5, 0.5), beta(0.01, 1e6), beta(3, 0.02)]) {
-      expectNear(d.expectation((x) => x * x), d.variance() + d.mean() ** 2, 1e-8);
+      expectNear(
+        d.expectation((x) => x * x),
+        d.variance() + d.mean() ** 2,
+        1e-8,
+      );
     }
   });
 

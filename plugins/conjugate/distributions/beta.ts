@@ -16,7 +16,7 @@ import {
   type Tails,
 } from 'marginalia/core';
 import { betaMeanLog, dirichletDivergence, dirichletEntropy, dirichletLogPdf, dirichletMode } from './shared.js';
-import { Unbounded } from './unbounded.js';
+import { MILD_POLE, Unbounded } from './unbounded.js';
 import { Uniform } from './uniform.js';
 
 /**
@@ -75,7 +75,7 @@ export class Beta extends UnivariateDistribution {
 
   override expectation(f: (x: number) => number): number {
     const { alpha, beta } = this;
-    if (Math.min(alpha, beta) >= 1 || typeof f !== 'function') return super.expectation(f);
+    if ((alpha >= MILD_POLE && beta >= 1) || typeof f !== 'function') return super.expectation(f);
     const logit = new Unbounded(this, (t) => alpha * logLogistic(t) + beta * logLogistic(-t) - logBeta(alpha, beta));
     return logit.expectation((t) => f(Math.exp(logLogistic(t))));
   }

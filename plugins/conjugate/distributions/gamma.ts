@@ -26,7 +26,7 @@ import {
   VAGUE_SCALE,
   type RateOrScale,
 } from './shared.js';
-import { Unbounded } from './unbounded.js';
+import { MILD_POLE, Unbounded } from './unbounded.js';
 
 /**
  * The shape of a {@link Gamma}, and its rate or its scale.
@@ -76,7 +76,7 @@ export class Gamma extends UnivariateDistribution {
   }
 
   override expectation(f: (x: number) => number): number {
-    if (this.shape >= 1 || typeof f !== 'function') return super.expectation(f);
+    if (this.shape >= MILD_POLE || typeof f !== 'function') return super.expectation(f);
     const logarithm = new Unbounded(this, (t) => logGammaKernel(this.shape, Math.exp(t), t));
     return logarithm.expectation((t) => f(Math.exp(t) / this.rate));
   }

@@ -108,7 +108,11 @@ export abstract class GenericDistribution<T extends Variate = Variate> extends D
     if (p === 0 || p === 1) return p === 0 ? low : high;
     // A sum of weights may round to just below the p that it equals, which would skip to the next value.
     if (this.isDiscrete()) return firstWhere((x) => tail(parts, 'cdf', x) >= p * (1 - 4 * Number.EPSILON), low, high);
-    return firstWhere(p > 0.5 ? (x) => tail(parts, 'survival', x) <= 1 - p : (x) => tail(parts, 'cdf', x) >= p, low, high);
+    return firstWhere(
+      p > 0.5 ? (x) => tail(parts, 'survival', x) <= 1 - p : (x) => tail(parts, 'cdf', x) >= p,
+      low,
+      high,
+    );
   }
 }
 

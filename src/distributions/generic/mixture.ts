@@ -92,12 +92,12 @@ export class Mixture<T extends Variate = number> extends GenericDistribution<T> 
 
   /** @internal With nested mixtures opened. */
   parts(): readonly Component<T>[] {
-    return this.#parts ??= this.members
+    return (this.#parts ??= this.members
       .flatMap((member, k) => {
         const inner = member instanceof Mixture ? (member as Mixture<T>).parts() : [{ weight: 1, value: member }];
         return inner.map(({ weight, value }) => ({ weight: weight * this.shares[k], value }));
       })
-      .filter(({ weight }) => weight > 0);
+      .filter(({ weight }) => weight > 0));
   }
 
   support(): Domain {

@@ -67,7 +67,8 @@ export function sampleNormal(rng: Rng): number {
  * @group Sampling
  */
 export function sampleLogGamma(shape: number, rng: Rng): number {
-  if (checkPositive(shape, 'shape') < SMALLEST_SHAPE) refuseValue('The shape of a draw', `at least ${SMALLEST_SHAPE}`, shape);
+  if (checkPositive(shape, 'shape') < SMALLEST_SHAPE)
+    refuseValue('The shape of a draw', `at least ${SMALLEST_SHAPE}`, shape);
   if (shape < 1) return sampleLogGamma(shape + 1, rng) + Math.log(sampleUniform(rng)) / shape;
   // Marsaglia and Tsang: the cube root of a gamma variable is nearly normal.
   const center = shape - 1 / 3;
