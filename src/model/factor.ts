@@ -1,0 +1,84 @@
+import { ExtensionPoint, typeDecorator, type RegistrationDecorator } from '../registry/index.js';
+import type { Family } from './storage/family.js';
+import type { ValueForm } from './storage/forms.js';
+import type { Layout, VariableKind } from './storage/layout.js';
+import type { Variable } from './variable.js';
+
+/**
+ * Where a {@link Factor} attaches its parameters while it is added to a model.
+ * @group Rules
+ */
+export interface Ports {
+  /** Whether the factor's own variable is observed. */
+  readonly isObserved: boolean;
+
+  /**
+   * Attaches a parameter: a constant, a variable, a description of a factor or a `select`.
+   * @param port The name by which rules know it. The factor's own variable is `out`.
+   * @param form What is accepted.
+   * @param name What users call it, if not `port`.
+   * @returns The layout of the constant, or the variable's family.
+   */
+  input(port: string, value: unknown, form: ValueForm, name?: string): Layout;
+
+  /** Adds a description to the model ahead of the factor, for a factor that needs to know its size first. */
+  variable<Kind extends VariableKind>(value: Variable<Kind> | Factor<Kind>): Variable<Kind>;
+}
+
+/**
+ * A description of a factor: how one variable depends on its parameters. Nothing is checked or read until a model's
+ * builder adds it. Its behaviour comes from the rules that {@link messageRule} registers for its class.
+ *
+ * @example
+ * ```ts
+ * @registerFactor('vonMises')
+ * class VonMisesFactor extends Factor<'scalar', { mean: Input<'scalar', number>; concentration: number }> {
+ *   connect(ports: Ports) {
+ *     ports.input('mean', this.parameters.mean, forms.number);
+ *     ports.input('concentration', this.parameters.concentration, forms.positive);
+ *     return ObjectFamily.of(VonMises);
+ *   }
+ * }
+ * ```
+ * @typeParam Kind What the factor's variable holds.
+ * @group Models
+ */
+export abstract class Factor<Kind extends VariableKind = VariableKind, Parameters extends object = object> {
+  /** Carries the kind of the variable; never set. */
+  declare readonly outputKind?: Kind;
+
+  /** What the user gave. */
+  declare readonly parameters: Parameters;
+
+  /** @param parameters Every constant, variable and description that the factor attaches. */
+  constructor(parameters: Parameters) {
+    this.parameters = parameters;
+  }
+
+  /** Whether the variable is a function of the parameters. The answer must be the same for the whole class. */
+  isDeterministic(): boolean {
+    return false;
+  }
+
+  /**
+   * Checks and attaches the parameters.
+   * @returns The family of the factor's variable. A factor that is short for others attaches nothing, and returns
+   * their description instead.
+   */
+  abstract connect(ports: Ports): Family | Factor<Kind> | Variable<Kind>;
+}
+
+/**
+ * The registered classes of {@link Factor}.
+ * @group Rules
+ */
+export const factorTypes = new ExtensionPoint<Factor>('factor');
+
+/**
+ * Marks a subclass of {@link Factor}.
+ * @param name What errors and drawings call it, which is usually the name of the function that makes it.
+ * @group Rules
+ */
+export function registerFactor(name: string): RegistrationDecorator<Factor> {
+  return typeDecorator(factorTypes, name);
+}

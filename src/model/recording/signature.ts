@@ -1,0 +1,128 @@
+import type { Class } from '../../registry/index.js';
+import { registrationsOf } from '../../registry/metadata.js';
+import { factorTypes, type Factor } from '../factor.js';
+import type { Family } from '../storage/family.js';
+import type { ValueForm } from '../storage/forms.js';
+import type { Layout } from '../storage/layout.js';
+import { ConstantCache } from './constant-cache.js';
+
+/** What a port's operand is. */
+export const Source = {
+  /** The offset of a constant. */
+  Constant: 0,
+  /** The id of a latent variable. */
+  Variable: 1,
+  /** The id of a latent variable that picks options for other ports. */
+  Selector: 2,
+  /** The offset of constant options, which lie end to end. */
+  ConstantOptions: 3,
+  /** The index of a list of options, of which some are latent. */
+  LatentOptions: 4,
+} as const;
+export type Source = (typeof Source)[keyof typeof Source];
+
+/** The port of the factor's own variable, which is always its last. */
+export const OUT = 'out';
+
+export interface Port {
+  readonly name: string;
+  /** What users call it. */
+  readonly label: string;
+  readonly source: Source;
+  readonly layout: Layout;
+  /** A second layout that some of the options have. */
+  readonly otherLayout: Layout | undefined;
+  /** The positions of the ports that pick among the options, joined by commas. */
+  readonly selectors: string;
+  /** On `out`, the family that the variable has, or would have if it were not observed. */
+  readonly family: Family | undefined;
+  readonly entrance: Entrance;
+}
+
+export function selectorPositions(port: Port): number[] {
+  return port.selectors === '' ? [] : port.selectors.split(',').map(Number);
+}
+
+/** Every signature, by id. Their number is bounded by the classes and sizes in use. */
+export const signatures: Signature[] = [];
+
+/** One way to continue a signature: a port of a given name and form, whatever is attached there. */
+export class Entrance {
+  readonly constants = new ConstantCache();
+  readonly options = new ConstantCache();
+  private readonly exits: Signature[] = [];
+
+  constructor(
+    private readonly from: Signature,
+    readonly name: string,
+    readonly form: ValueForm,
+    readonly label: string,
+  ) {}
+
+  exit(source: Source, layout: Layout, family?: Family, selectors = '', otherLayout?: Layout): Signature {
+    const { exits } = this;
+    for (let i = 0; i < exits.length; i++) {
+      const port = exits[i].lastPort as Port;
+      const isSame = port.layout === layout && port.source === source && port.family === family;
+      if (isSame && port.selectors === selectors && port.otherLayout === otherLayout) return exits[i];
+    }
+    const { name, label, from } = this;
+    const port = { name, label, source, layout, otherLayout, selectors, family, entrance: this };
+    exits.push(new Signature(from.factorClass, from.isDeterministic, [...from.ports, port]));
+    return exits[exits.length - 1];
+  }
+}
+
+const roots = new WeakMap<Class, Signature>();
+
+/**
+ * A class of factor together with what stands at each port. Signatures form a tree that attaching a port walks
+ * down, so equal ones are identical, and everything that depends on one is worked out once.
+ */
+export class Signature {
+  readonly id = signatures.push(this) - 1;
+  readonly lastPort: Port | undefined;
+  /** The family of the factor's variable, if it has one. */
+  readonly family: Family | undefined;
+  readonly isObserved: boolean;
+  readonly hasSelectors: boolean;
+  private readonly entrances: Entrance[] = [];
+
+  constructor(
+    readonly factorClass: Class<Factor>,
+    readonly isDeterministic: boolean,
+    readonly ports: readonly Port[],
+  ) {
+    this.lastPort = ports.at(-1);
+    this.family = this.lastPort?.family;
+    this.isObserved = this.family !== undefined && this.lastPort?.source === Source.Constant;
+    this.hasSelectors = ports.some((port) => port.source === Source.Selector);
+  }
+
+  static root(factorClass: Class<Factor>, isDeterministic: boolean): Signature {
+    let root = roots.get(factorClass);
+    if (!root) roots.set(factorClass, (root = new Signature(factorClass, isDeterministic, [])));
+    return root;
+  }
+
+  get factorName(): string {
+    return factorNameOf(this.factorClass);
+  }
+
+  entrance(name: string, form: ValueForm, label: string): Entrance {
+    const { entrances } = this;
+    for (let i = 0; i < entrances.length; i++) {
+      const entrance = entrances[i];
+      if (entrance.form === form && entrance.name === name && entrance.label === label) return entrance;
+    }
+    entrances.push(new Entrance(this, name, form, label));
+    return entrances[entrances.length - 1];
+  }
+}
+
+export function factorNameOf(factorClass: Class): string {
+  for (const registration of registrationsOf(factorClass)) {
+    if (registration.role === 'type' && registration.point === factorTypes) return registration.name;
+  }
+  return factorClass.name;
+}

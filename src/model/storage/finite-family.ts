@@ -1,0 +1,45 @@
+import type { FiniteDistribution } from '../../distributions/index.js';
+import type { ClusterAlgebra } from './cluster-algebra.js';
+import { Family } from './family.js';
+import type { Kernel } from './layout.js';
+
+/**
+ * Sum-product on a table over finite variables. A table starts with one log weight for each configuration, with the
+ * last variable changing fastest.
+ *
+ * The kernels' `messages` operands are a belief for each variable, except for the one that the factor defines, which
+ * has a likelihood. Up to three follow the table as operands. For more, the operand after the table is a list of
+ * their offsets.
+ * @group Rules
+ */
+export interface TableKernels {
+  /** How many numbers the table takes, log weights included. */
+  readonly length: number;
+  /** `(table)`: fills in what follows the log weights. */
+  readonly prepare: Kernel;
+  /** For each variable, `(out, table, ...the other messages)`: the message to it. */
+  readonly messages: readonly Kernel[];
+  /** `(out, table, ...messages)`: the posterior probability of each configuration. */
+  readonly joint: Kernel;
+}
+
+/**
+ * The family of a variable with finitely many values, which `select` can index by.
+ * The planner tabulates any factor over such variables from its energy, so the factor needs no rules for them.
+ *
+ * A belief starts with the probabilities. A likelihood is the log weights and then the log scale.
+ * @group Rules
+ */
+export abstract class FiniteFamily extends Family<FiniteDistribution> {
+  /** Always true. */
+  override readonly isScaled: boolean = true;
+
+  /** Like `clustering`, with maxima for sums: every marginal is then certain of the most probable assignment. */
+  abstract readonly maximising: ClusterAlgebra;
+
+  /**
+   * The kernels for a table over two or more variables of the given sizes.
+   * @param definesLast Whether the factor defines the last variable.
+   */
+  abstract tableKernels(sizes: readonly number[], definesLast: boolean): TableKernels;
+}

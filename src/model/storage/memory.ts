@@ -1,0 +1,78 @@
+import { LimitExceededError } from '../../errors/index.js';
+
+/** The most numbers that one model's constants and messages may take: 2 GiB of them. */
+export const MAX_NUMBERS = 2 ** 28;
+
+const INITIAL_CAPACITY = 512;
+
+/** Untouched pages cost nothing, so growing by much saves copies without using more memory. */
+export const GROWTH = 4;
+
+const objectTables = new WeakMap<Float64Array, Map<number, unknown>>();
+
+/** The object that stands at an offset, in place of numbers. */
+export function objectAt(data: Float64Array, at: number): unknown {
+  return objectTables.get(data)?.get(at);
+}
+
+export function setObjectAt(data: Float64Array, at: number, value: unknown): void {
+  let table = objectTables.get(data);
+  if (!table) objectTables.set(data, (table = new Map()));
+  table.set(at, value);
+}
+
+/**
+ * Flat storage that grows at its end.
+ * @group Rules
+ */
+export class Memory {
+  /** The numbers. Read this anew after each `allocate`, which may replace it. */
+  data = new Float64Array(INITIAL_CAPACITY);
+
+  /** @internal */
+  used = 0;
+
+  private objects = new Map<number, unknown>();
+
+  /** @internal */
+  constructor() {
+    objectTables.set(this.data, this.objects);
+  }
+
+  /** Makes room for `length` numbers, which the caller must write, and returns their offset. */
+  allocate(length: number): number {
+    const at = this.used;
+    if (at + length > this.data.length) this.grow(at + length);
+    this.used = at + length;
+    return at;
+  }
+
+  /** @internal */
+  clear(): void {
+    this.used = 0;
+    if (this.objects.size > 0) this.objects.clear();
+  }
+
+  /** @internal Returns a function that puts the present contents back. */
+  checkpoint(): () => void {
+    const numbers = this.data.slice(0, this.used);
+    const objects = new Map(this.objects);
+    return () => {
+      this.data.set(numbers);
+      this.objects.clear();
+      objects.forEach((value, at) => this.objects.set(at, value));
+    };
+  }
+
+  private grow(needed: number): void {
+    if (needed > MAX_NUMBERS) {
+      throw new LimitExceededError(
+        `The model needs more than ${MAX_NUMBERS} numbers of storage. Use fewer or smaller variables, or a filter.`,
+      );
+    }
+    const grown = new Float64Array(Math.min(MAX_NUMBERS, Math.max(needed, GROWTH * this.data.length)));
+    grown.set(this.data.subarray(0, this.used));
+    this.data = grown;
+    objectTables.set(grown, this.objects);
+  }
+}
