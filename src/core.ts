@@ -5,6 +5,7 @@
 import { distributionsPlugin } from './distributions/plugin.js';
 import { domainsPlugin } from './domains/plugin.js';
 import { mapsPlugin } from './maps/plugin.js';
+import { modelPlugin } from './model/plugin.js';
 import { useCorePlugin } from './registry/current.js';
 
 export * from './errors/index.js';
@@ -19,4 +20,4 @@ export * from './model/index.js';
 export * from './inference/index.js';
 export * from './streams/index.js';
 
-[mapsPlugin, domainsPlugin, distributionsPlugin].forEach(useCorePlugin);
+[mapsPlugin, domainsPlugin, distributionsPlugin, modelPlugin].forEach(useCorePlugin);

@@ -21,6 +21,9 @@ export interface Ports {
    */
   input(port: string, value: unknown, form: ValueForm, name?: string): Layout;
 
+  /** The value of a parameter that is a constant or an observed variable, and `undefined` for any other. */
+  known(value: unknown): unknown;
+
   /** Adds a description to the model ahead of the factor, for a factor that needs to know its size first. */
   variable<Kind extends VariableKind>(value: Variable<Kind> | Factor<Kind>): Variable<Kind>;
 }
@@ -63,9 +66,9 @@ export abstract class Factor<Kind extends VariableKind = VariableKind, Parameter
   /**
    * Checks and attaches the parameters.
    * @returns The family of the factor's variable. A factor that is short for others attaches nothing, and returns
-   * their description instead.
+   * their description instead. A constraint or a weight has no variable, and returns nothing.
    */
-  abstract connect(ports: Ports): Family | Factor<Kind> | Variable<Kind>;
+  abstract connect(ports: Ports): Family | Factor<Kind> | Variable<Kind> | undefined;
 }
 
 /**

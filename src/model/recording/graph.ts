@@ -1,6 +1,6 @@
 import { LimitExceededError } from '../../errors/index.js';
 import { GROWTH, Memory } from '../storage/memory.js';
-import { signatures, type Signature } from './signature.js';
+import { signatures, type Port, type Signature } from './signature.js';
 
 /**
  * The most factors that one model may have. A nested description counts as one.
@@ -25,6 +25,10 @@ export const Flag = {
   Observation: 16,
   /** The observed value was copied into another factor. */
   Copied: 32,
+  /** Stands for a `select` among other variables, and gives way to it wherever it is used. */
+  Choice: 64,
+  /** Made by `m.constrain` or `m.weight`. */
+  Condition: 128,
 } as const;
 
 export function grownInts(old: Int32Array<ArrayBuffer>, needed: number): Int32Array<ArrayBuffer> {
@@ -72,6 +76,10 @@ export class ModelGraph {
   /** The edge between a node's factor and its own variable. */
   outEdge(node: number): number {
     return this.firstEdge[node + 1] - 1;
+  }
+
+  observedValue(node: number): unknown {
+    return (this.signature(node).lastPort as Port).layout.read(this.memory.data, this.operands[this.outEdge(node)]);
   }
 
   /** Adds a node whose operands start at `pending[from]`, and returns its index. */

@@ -50,6 +50,8 @@ export const signatures: Signature[] = [];
 export class Entrance {
   readonly constants = new ConstantCache();
   readonly options = new ConstantCache();
+  /** The index of the list of latent options last attached here, in whichever graph that was. */
+  lastList = 0;
   private readonly exits: Signature[] = [];
 
   constructor(
@@ -68,12 +70,14 @@ export class Entrance {
     }
     const { name, label, from } = this;
     const port = { name, label, source, layout, otherLayout, selectors, family, entrance: this };
-    exits.push(new Signature(from.factorClass, from.isDeterministic, [...from.ports, port]));
+    exits.push(new Signature(from.factorClass, from.isDeterministic, [...from.ports, port], from.root));
     return exits[exits.length - 1];
   }
 }
 
-const roots = new WeakMap<Class, Signature>();
+/** Where a class of factor keeps its root, since a property is found far sooner than an entry of a WeakMap. */
+const ROOT = Symbol('root signature');
+type Rooted = Factor & { readonly [ROOT]?: Signature };
 
 /**
  * A class of factor together with what stands at each port. Signatures form a tree that attaching a port walks
@@ -81,27 +85,42 @@ const roots = new WeakMap<Class, Signature>();
  */
 export class Signature {
   readonly id = signatures.push(this) - 1;
+  readonly root: Signature;
   readonly lastPort: Port | undefined;
   /** The family of the factor's variable, if it has one. */
   readonly family: Family | undefined;
   readonly isObserved: boolean;
   readonly hasSelectors: boolean;
+  /** The positions of the ports before `out` that hold one latent variable each, selectors included. */
+  readonly latentInputs: readonly number[];
+  /** The positions of the ports that hold options, of which some are latent. */
+  readonly optionInputs: readonly number[];
   private readonly entrances: Entrance[] = [];
 
   constructor(
     readonly factorClass: Class<Factor>,
     readonly isDeterministic: boolean,
     readonly ports: readonly Port[],
+    root?: Signature,
   ) {
+    this.root = root ?? this;
     this.lastPort = ports.at(-1);
     this.family = this.lastPort?.family;
     this.isObserved = this.family !== undefined && this.lastPort?.source === Source.Constant;
     this.hasSelectors = ports.some((port) => port.source === Source.Selector);
+    const inputsFrom = (...sources: Source[]): number[] =>
+      ports.flatMap((port, position) => (!port.family && sources.includes(port.source) ? [position] : []));
+    this.latentInputs = inputsFrom(Source.Variable, Source.Selector);
+    this.optionInputs = inputsFrom(Source.LatentOptions);
   }
 
-  static root(factorClass: Class<Factor>, isDeterministic: boolean): Signature {
-    let root = roots.get(factorClass);
-    if (!root) roots.set(factorClass, (root = new Signature(factorClass, isDeterministic, [])));
+  /** The signature of the factor's class, with no port yet. */
+  static root(factor: Factor): Signature {
+    const known = (factor as Rooted)[ROOT];
+    const factorClass = factor.constructor as Class<Factor>;
+    if (known?.factorClass === factorClass) return known;
+    const root = new Signature(factorClass, factor.isDeterministic(), []);
+    Object.defineProperty(factorClass.prototype, ROOT, { value: root });
     return root;
   }
 

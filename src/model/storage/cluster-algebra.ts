@@ -44,15 +44,12 @@ export abstract class ClusterAlgebra {
   /** The work that a cluster of variables of these sizes takes, which `clusterBudget` bounds. */
   abstract cost(sizes: readonly number[]): number;
 
-  /** How many numbers a joint posterior of variables of these sizes takes. */
-  abstract jointLength(sizes: readonly number[]): number;
-
   /** The kernels for a cluster of variables of these sizes, of which the first `eliminated` are eliminated. */
   abstract cluster(sizes: readonly number[], eliminated: number): ClusterKernels;
 
   /**
    * `(out, likelihood, belief)`: one number, the expected log of the likelihood as `absorb` scales it.
-   * A scaled family needs none.
+   * A finite family needs none.
    */
   expectedLogLikelihood?(size: number): Kernel;
 }

@@ -19,7 +19,7 @@ export interface FamilyKernels {
   readonly toBelief: Kernel;
   /** `(out, belief, likelihood)`: their normalised product. */
   readonly combine?: Kernel;
-  /** `(out, likelihood, likelihood)`: their product. The default adds them. */
+  /** `(out, likelihood, likelihood)`: their product. `out` may be the first operand. The default adds them. */
   readonly multiply?: Kernel;
   /** `(out, belief, belief)`: the likelihood that turns the second into the first. */
   readonly divide?: Kernel;
@@ -55,12 +55,6 @@ export interface Joining {
  * @group Rules
  */
 export abstract class Family<D extends Distribution = Distribution> extends Layout<D> {
-  /**
-   * Whether the last number of every belief and likelihood is the log of a factor that it was divided by.
-   * The evidence is then read from the messages, and rules owe no free energy.
-   */
-  readonly isScaled: boolean = false;
-
   /** How to be exact on loops, if the family can be. */
   readonly clustering?: ClusterAlgebra;
 
@@ -84,6 +78,9 @@ export abstract class Family<D extends Distribution = Distribution> extends Layo
   ) {
     super(kind, size, beliefLength, distribution);
   }
+
+  /** How many numbers the joint posterior of variables of these sizes takes. Without this, it is one object. */
+  jointLength?(sizes: readonly number[]): number;
 
   /** Stores a distribution as a belief. */
   abstract write(distribution: D, data: Float64Array, at: number): void;

@@ -27,13 +27,11 @@ export interface TableKernels {
  * The family of a variable with finitely many values, which `select` can index by.
  * The planner tabulates any factor over such variables from its energy, so the factor needs no rules for them.
  *
- * A belief starts with the probabilities. A likelihood is the log weights and then the log scale.
+ * A belief starts with the probabilities, and a likelihood with the log weights. The last number of each is the log of
+ * a factor that it was divided by, so that of a marginal is the log evidence.
  * @group Rules
  */
 export abstract class FiniteFamily extends Family<FiniteDistribution> {
-  /** Always true. */
-  override readonly isScaled: boolean = true;
-
   /** Like `clustering`, with maxima for sums: every marginal is then certain of the most probable assignment. */
   abstract readonly maximising: ClusterAlgebra;
 

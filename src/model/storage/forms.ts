@@ -124,6 +124,12 @@ class NumbersForm extends ValueForm {
   }
 }
 
+class AnyValueForm extends NumbersForm {
+  override fits(): boolean {
+    return true;
+  }
+}
+
 class CategoryForm extends ValueForm {
   readonly expected: string;
 
@@ -174,6 +180,8 @@ export const forms: {
   readonly count: ValueForm;
   /** A number, a vector or a matrix of any size. */
   readonly numbers: ValueForm;
+  /** Like `numbers`, and a finite variable fits too. */
+  readonly value: ValueForm;
   /** One of `size` categories, stored as {@link FixedCategory}. */
   readonly category: (size: number) => ValueForm;
   /** Any object, stored as {@link FixedObject}. */
@@ -183,6 +191,7 @@ export const forms: {
   positive: new ScalarForm(checkPositive),
   count: new ScalarForm((value, name) => checkInteger(value, name)),
   numbers: new NumbersForm(),
+  value: new AnyValueForm(),
   category: bySize((size) => new CategoryForm(size)),
   object: new ObjectForm(),
 };

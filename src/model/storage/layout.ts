@@ -35,6 +35,15 @@ export abstract class Layout<Value = unknown> {
   /** Turns the numbers at `data[at]` into a value that shares no storage with them. */
   abstract read(data: Float64Array, at: number): Value;
 
+  /**
+   * Pools several values into one whose expected sufficient statistics are their weighted average: for a Gaussian, it
+   * matches their mean and covariance. A layout that can do so makes mixtures over it much faster.
+   * @param values The offset of each value.
+   * @param weights For each value, the offset of its weight, less `shift`.
+   * @returns The sum of the weights. If that is zero, nothing need be written.
+   */
+  average?(data: Float64Array, out: number, values: Int32Array, weights: Int32Array, shift: number): number;
+
   /** What to call the layout in an error. */
   describe(): string {
     return this.valueClass?.name ?? describeShape(this);

@@ -1,0 +1,51 @@
+import { PointMass, type Distribution } from '../../distributions/index.js';
+import { Factor, registerFactor, type Ports } from '../factor.js';
+import { FlatRule, messageRule, ObjectRule, type RuleContext } from '../rules/message-rule.js';
+import { constant } from '../rules/needs.js';
+import { arithmeticOf, clearer } from '../storage/arithmetic.js';
+import { BeliefForm, familyOf, shapeOf } from '../storage/belief-form.js';
+import type { Family } from '../storage/family.js';
+import type { Kernel } from '../storage/layout.js';
+import { ObjectFamily } from '../storage/object-family.js';
+
+/** A variable with a fixed distribution. */
+@registerFactor('prior')
+export class Prior extends Factor<never, { readonly distribution: Distribution }> {
+  connect(ports: Ports): Family {
+    const { distribution } = this.parameters;
+    const family = familyOf(distribution);
+    ports.input('distribution', distribution, BeliefForm.of(family));
+    return family;
+  }
+}
+
+/** A variable whose value is known, and is no evidence. It is recorded as observed. */
+@registerFactor('known value')
+export class Given extends Factor<never, { readonly value: unknown }> {
+  connect(): Family {
+    return ObjectFamily.of(PointMass, ...shapeOf(this.parameters.value));
+  }
+}
+
+@messageRule({ factor: Prior, to: 'out', needs: { distribution: constant() } })
+class PriorToOut extends FlatRule {
+  kernel({ family }: RuleContext): Kernel {
+    return arithmeticOf(family as Family).copyBelief;
+  }
+}
+
+@messageRule({ factor: Prior, gives: 'energy', needs: { distribution: constant(), out: constant() } })
+class PriorEnergy extends ObjectRule {
+  compute({ distribution, out }: { distribution: Distribution; out: unknown }): number {
+    return -distribution.logPdf(out);
+  }
+}
+
+@messageRule({ factor: Given, gives: 'energy', needs: {} })
+class GivenEnergy extends FlatRule {
+  kernel(): Kernel {
+    return clearer(1);
+  }
+}
+
+export const priorClasses = [Prior, Given, PriorToOut, PriorEnergy, GivenEnergy];

@@ -1,0 +1,33 @@
+import { refuseValue } from '../errors/index.js';
+import type { ModelBuilder } from './builder.js';
+
+/**
+ * A probabilistic model, made by {@link model}. It holds no state: each `infer` runs its function anew.
+ * @typeParam Data What it takes.
+ * @typeParam Returned What its function returns, with variables where the result will have posteriors.
+ * @group Models
+ */
+export class Model<Data = unknown, Returned = unknown> {
+  /** @param build The model function. Call it from another model's function to use this one as a part. */
+  constructor(readonly build: (m: ModelBuilder, data: Data) => Returned) {
+    if (typeof build !== 'function') refuseValue('A model', 'a function (m, data) => variables', build);
+  }
+}
+
+/**
+ * Makes a model from an ordinary, synchronous function. It returns the variables that you want posteriors of, in
+ * arrays and plain objects of any shape.
+ *
+ * @example
+ * ```ts
+ * const coin = model((m, flips: boolean[]) => {
+ *   const bias = m.latent(beta({ alpha: 1, beta: 1 }));
+ *   for (const flip of flips) m.observe(bernoulli({ p: bias }), flip);
+ *   return { bias };
+ * });
+ * ```
+ * @group Models
+ */
+export function model<Returned, Data = void>(build: (m: ModelBuilder, data: Data) => Returned): Model<Data, Returned> {
+  return new Model(build);
+}

@@ -1,0 +1,161 @@
+import { describeValue, InvalidInputError } from '../../errors/index.js';
+import { Factor, type Ports } from '../factor.js';
+import { Selection } from '../selection.js';
+import { Family } from '../storage/family.js';
+import { forms, type ValueForm } from '../storage/forms.js';
+import type { Layout, VariableKind } from '../storage/layout.js';
+import { Variable, type VariableOwner } from '../variable.js';
+import type { Attachments } from './attachments.js';
+import { Flag, type ModelGraph } from './graph.js';
+import { liftChoice } from './lifting.js';
+import { forEachNested, MAX_RECURSION } from './nesting.js';
+import { attachSelection, categoriesOf } from './options.js';
+import { Signature } from './signature.js';
+
+/** What `record` takes as the value of a variable that is not observed. */
+export const UNOBSERVED = undefined;
+
+/** Adds descriptions of factors to a graph, for one run of a model function. */
+export class Recorder implements Ports, VariableOwner {
+  isObserved = false;
+  isOpen = true;
+  readonly graph: ModelGraph;
+  /** What each node with `Flag.Choice` stands for. */
+  choices: Map<number, Selection> | undefined = undefined;
+  private depth = 0;
+  /** Nodes added ahead of their use, for descriptions that are nested very deeply. */
+  private ready: Map<Factor, number[]> | undefined = undefined;
+
+  constructor(readonly attachments: Attachments) {
+    this.graph = attachments.graph;
+  }
+
+  familyOf(id: number): Family {
+    this.checkOpen();
+    return this.graph.signature(id).family as Family;
+  }
+
+  checkOpen(): void {
+    if (this.isOpen) return;
+    throw new InvalidInputError('This run of the model has ended. Use m and its variables inside the model function.');
+  }
+
+  nodeOf(variable: Variable): number {
+    if (variable.owner === this) return variable.id;
+    throw new InvalidInputError(
+      'A variable from another model, or from another run or step of this one, was used. Make it with this m.',
+    );
+  }
+
+  /** Adds a factor and what is nested in it, and returns its node. */
+  record(factor: Factor, observed: unknown): number {
+    const { attachments, isObserved } = this;
+    const { signature, base } = attachments;
+    attachments.signature = Signature.root(factor);
+    attachments.base = attachments.top;
+    this.isObserved = observed !== UNOBSERVED;
+    const result = factor.connect(this);
+    const node = result instanceof Family ? this.finish(result, observed) : this.forward(result, observed);
+    attachments.signature = signature;
+    attachments.base = base;
+    this.isObserved = isObserved;
+    return node;
+  }
+
+  /** Forgets the nodes from `count` on, after an error. */
+  rollBack(count: number): void {
+    this.graph.count = count;
+    this.attachments.top = 0;
+    this.depth = 0;
+    this.ready = undefined;
+  }
+
+  input(port: string, value: unknown, form: ValueForm, name = port): Layout {
+    if (typeof value === 'object') {
+      if (value instanceof Variable) return this.attachNode(port, this.nodeOf(value), form, name);
+      if (value instanceof Factor) return this.attachNode(port, this.nested(value), form, name);
+      if (value instanceof Selection) return attachSelection(this, port, value, form, name);
+    }
+    const { attachments } = this;
+    return attachments.attachConstant(attachments.signature.entrance(port, form, name), value);
+  }
+
+  variable<Kind extends VariableKind>(value: Variable<Kind> | Factor<Kind>): Variable<Kind> {
+    if (value instanceof Factor) return new Variable(this, this.nested(value));
+    if (value instanceof Variable) return new Variable(this, this.nodeOf(value));
+    throw new InvalidInputError(`Expected a variable or a description of a factor, but got ${describeValue(value)}.`);
+  }
+
+  known(value: unknown): unknown {
+    if (typeof value !== 'object') return value;
+    if (!(value instanceof Variable)) return value instanceof Factor || value instanceof Selection ? undefined : value;
+    const node = this.nodeOf(value);
+    return this.graph.signature(node).isObserved ? this.standIn(node, forms.value) : undefined;
+  }
+
+  /** What a node's variable gives way to at a port: its observed value, a selection, or nothing if it stays. */
+  standIn(node: number, form: ValueForm): unknown {
+    const { graph } = this;
+    const signature = graph.signature(node);
+    if (signature.isObserved) {
+      graph.flags[node] |= Flag.Copied;
+      return graph.observedValue(node);
+    }
+    if (graph.flags[node] & Flag.Choice) return this.choices?.get(node);
+    const family = signature.family as Family;
+    if (family.kind !== 'finite' || form.fits(family)) return undefined;
+    return new Selection(new Variable(this, node), categoriesOf(family));
+  }
+
+  private attachNode(port: string, node: number, form: ValueForm, name: string): Layout {
+    const standIn = this.standIn(node, form);
+    if (standIn !== undefined) return this.input(port, standIn, form, name);
+    const { attachments } = this;
+    const family = this.graph.signature(node).family as Family;
+    attachments.attachVariable(attachments.signature.entrance(port, form, name), node, family);
+    return family;
+  }
+
+  private nested(factor: Factor): number {
+    const early = this.ready?.get(factor)?.pop();
+    if (early !== undefined) return early;
+    if (++this.depth === MAX_RECURSION) this.recordAhead(factor);
+    const node = this.record(factor, UNOBSERVED);
+    this.depth--;
+    return this.checkHasVariable(node);
+  }
+
+  private recordAhead(root: Factor): void {
+    const ready = (this.ready ??= new Map());
+    forEachNested(root, (factor) => {
+      const node = this.checkHasVariable(this.record(factor, UNOBSERVED));
+      if (!ready.get(factor)?.push(node)) ready.set(factor, [node]);
+    });
+  }
+
+  checkHasVariable(node: number): number {
+    const signature = this.graph.signature(node);
+    if (signature.family) return node;
+    throw new InvalidInputError(`${signature.factorName} defines no variable.`);
+  }
+
+  private finish(family: Family, observed: unknown): number {
+    const { attachments } = this;
+    const { signature } = attachments;
+    const isLifted = signature.hasSelectors && signature.isDeterministic && family.kind !== 'finite';
+    if (observed === UNOBSERVED) {
+      if (isLifted) return liftChoice(this, family);
+      attachments.attachLatentOut(family);
+    } else if (isLifted) {
+      throw new InvalidInputError(`${signature.factorName} of a select cannot be observed exactly. Add noise to it.`);
+    } else attachments.attachObservedOut(family, observed);
+    return attachments.addNode(0);
+  }
+
+  private forward(result: Factor | Variable | undefined, observed: unknown): number {
+    if (result === undefined) return this.attachments.addNode(0);
+    if (result instanceof Factor) return this.record(result, observed);
+    if (observed === UNOBSERVED) return this.nodeOf(result);
+    throw new InvalidInputError('This factor stands for a variable that exists already, so it cannot be observed.');
+  }
+}

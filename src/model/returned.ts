@@ -1,0 +1,105 @@
+import type {
+  FiniteDistribution,
+  MatrixDistribution,
+  MultivariateDistribution,
+  UnivariateDistribution,
+} from '../distributions/index.js';
+import { InvalidInputError } from '../errors/index.js';
+import { Factor } from './factor.js';
+import { Selection } from './selection.js';
+import type { VariableKind } from './storage/layout.js';
+import { Variable } from './variable.js';
+
+/**
+ * The type of the posterior of a variable of each kind. Narrow it to a family with `instanceof`.
+ * @group Models
+ */
+export type Posterior<Kind extends VariableKind> = {
+  scalar: UnivariateDistribution;
+  vector: MultivariateDistribution;
+  matrix: MatrixDistribution;
+  finite: FiniteDistribution;
+}[Kind];
+
+/**
+ * What a model returned, with each variable replaced by its posterior.
+ * @group Models
+ */
+export type Posteriors<Returned> =
+  Returned extends Variable<infer Kind>
+    ? Posterior<Kind>
+    : Returned extends Factor<infer Kind>
+      ? Posterior<Kind>
+      : Returned extends ReadonlyMap<infer Key, infer Value>
+        ? Map<Key, Posteriors<Value>>
+        : Returned extends Date | ((...parameters: never[]) => unknown)
+          ? Returned
+          : Returned extends object
+            ? { [Key in keyof Returned]: Posteriors<Returned[Key]> }
+            : Returned;
+
+const MAX_DEPTH = 100;
+
+function isPlainObject(value: object): value is Record<string, unknown> {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null;
+}
+
+function refuseStructure(value: object, depth: number): void {
+  if (depth > MAX_DEPTH) {
+    throw new InvalidInputError(`What a model returns may nest ${MAX_DEPTH} levels deep. Does it contain itself?`);
+  }
+  if (value instanceof Promise) throw new InvalidInputError('A model function must not be async. Load its data first.');
+  if (value instanceof Selection) {
+    throw new InvalidInputError('A model cannot return a select. Return its selector, or a factor that uses it.');
+  }
+}
+
+/** Copies arrays, plain objects and maps, replacing each variable or description in them. Other values pass as they are. */
+export function mapReturned(value: unknown, replace: (leaf: Variable | Factor) => unknown, depth = 0): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (value instanceof Variable || value instanceof Factor) return replace(value);
+  refuseStructure(value, depth);
+  if (Array.isArray(value)) {
+    const copy = new Array<unknown>(value.length);
+    for (let i = 0; i < copy.length; i++) copy[i] = mapReturned(value[i], replace, depth + 1);
+    return copy;
+  }
+  if (isPlainObject(value)) {
+    // Spreading defines each key, so that one named __proto__ stays a key.
+    const copy = { ...value };
+    for (const key in copy) copy[key] = mapReturned(copy[key], replace, depth + 1);
+    return copy;
+  }
+  if (!(value instanceof Map)) return value;
+  return new Map([...value].map(([key, entry]) => [key, mapReturned(entry, replace, depth + 1)]));
+}
+
+/** Visits each variable or description, in the order of {@link mapReturned}. */
+export function forEachReturned(value: unknown, visit: (leaf: Variable | Factor) => void, depth = 0): void {
+  if (typeof value !== 'object' || value === null) return;
+  if (value instanceof Variable || value instanceof Factor) return visit(value);
+  refuseStructure(value, depth);
+  if (Array.isArray(value)) for (let i = 0; i < value.length; i++) forEachReturned(value[i], visit, depth + 1);
+  else if (isPlainObject(value)) for (const key in value) forEachReturned(value[key], visit, depth + 1);
+  else if (value instanceof Map) for (const entry of value.values()) forEachReturned(entry, visit, depth + 1);
+}
+
+/** The children of an array, a plain object or a map, each with its key. */
+export function entriesOfReturned(value: unknown): [unknown, unknown][] {
+  if (typeof value !== 'object' || value === null) return [];
+  if (Array.isArray(value) || value instanceof Map) return [...value.entries()];
+  return isPlainObject(value) ? Object.entries(value) : [];
+}
+
+export function extendPath(path: string, key: unknown): string {
+  if (typeof key !== 'string') return `${path}[${String(key)}]`;
+  if (!/^[A-Za-z_$][\w$]*$/.test(key)) return `${path}[${JSON.stringify(key)}]`;
+  return path === '' ? key : `${path}.${key}`;
+}
+
+/** Visits each variable or description with its path, such as `levels[27]`. */
+export function forEachPath(value: unknown, visit: (leaf: Variable | Factor, path: string) => void, path = ''): void {
+  if (value instanceof Variable || value instanceof Factor) return visit(value, path);
+  for (const [key, entry] of entriesOfReturned(value)) forEachPath(entry, visit, extendPath(path, key));
+}
