@@ -21,7 +21,8 @@ const QUANTITIES = ['energy', 'freeEnergy', 'joint', 'potential', 'site', 'expan
  *   the log of that product's integral.
  * - `expansion`: a local approximation for the factor's other rules. It is made once if it needs a message, and at
  *   every iteration if it needs a marginal.
- * - `prediction`: the distribution of a variable that nothing else depends on, in any family.
+ * - `prediction`: the distribution of a variable that nothing else depends on, in any family. It takes an
+ *   {@link ObjectRule}.
  * @group Rules
  */
 export type RuleQuantity = 'energy' | 'freeEnergy' | 'joint' | 'potential' | 'site' | 'expansion' | 'prediction';

@@ -82,6 +82,9 @@ export abstract class Family<D extends Distribution = Distribution> extends Layo
   /** How many numbers the joint posterior of variables of these sizes takes. Without this, it is one object. */
   jointLength?(sizes: readonly number[]): number;
 
+  /** Turns such a joint posterior into a distribution. */
+  readJoint?(sizes: readonly number[], data: Float64Array, at: number): Distribution;
+
   /** Stores a distribution as a belief. */
   abstract write(distribution: D, data: Float64Array, at: number): void;
 

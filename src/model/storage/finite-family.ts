@@ -8,8 +8,8 @@ import type { Kernel } from './layout.js';
  * last variable changing fastest.
  *
  * The kernels' `messages` operands are a belief for each variable, except for the one that the factor defines, which
- * has a likelihood. Up to three follow the table as operands. For more, the operand after the table is a list of
- * their offsets.
+ * has a likelihood. With more than four operands, the table included, `a` is the offset of a list of their
+ * offsets.
  * @group Rules
  */
 export interface TableKernels {
