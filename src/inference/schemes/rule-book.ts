@@ -30,10 +30,11 @@ export class RuleBook {
     if (!match) return target.gives === 'energy' ? this.energyFromDensity(offers) : undefined;
     const rule = this.registry.get(match.installed.target);
     const context = this.contextOf(offers);
-    const { approximate } = match.installed.details;
+    const { approximate, needs } = match.installed.details;
+    const takesMarginal = Object.values(needs).map(({ kind }) => kind === 'marginal');
     if (rule instanceof FlatRule) {
       const length = resultLength(target, offers) ?? rule.resultLength?.(context);
-      if (length !== undefined) return new Step(rule.kernel(context), match.operands, length, approximate);
+      if (length !== undefined) return new Step(rule.kernel(context), match.operands, length, approximate, takesMarginal);
     } else if (rule instanceof ObjectRule) {
       const length = resultLength(target, offers) ?? 1;
       return new Step(objectKernel(rule, match, offers, context, length), match.operands, length, approximate);

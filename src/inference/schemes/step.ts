@@ -33,12 +33,16 @@ export class Step {
   readonly d: number;
   readonly isIndirect: boolean;
 
-  /** @param length How many numbers the kernel writes. */
+  /**
+   * @param length How many numbers the kernel writes.
+   * @param takesMarginal For each operand, whether the rule would accept a marginal there.
+   */
   constructor(
     readonly kernel: Kernel,
     readonly operands: readonly number[],
     readonly length: number,
     readonly isApproximate = false,
+    readonly takesMarginal: readonly boolean[] = [],
   ) {
     [this.a = Operand.None, this.b = Operand.None, this.c = Operand.None, this.d = Operand.None] = operands;
     this.isIndirect = operands.length > DIRECT_OPERANDS;

@@ -56,6 +56,8 @@ export class ModelGraph {
   /** Options: the id of a variable, or the complement (~) of the offset of a constant. */
   optionLists: Int32Array[] = [];
   names: Map<number, string> | undefined = undefined;
+  /** Whether any node has `Flag.Factorised`. */
+  hasFactorised = false;
   /** The constants, and after them the numbers that inference works on. */
   readonly memory = new Memory();
   /** Tells this use of the graph from every other, of any graph. */
@@ -103,6 +105,7 @@ export class ModelGraph {
     this.count = 0;
     if (this.optionLists.length > 0) this.optionLists = [];
     this.names = undefined;
+    this.hasFactorised = false;
     this.memory.clear();
     this.recording = ++recordings;
   }

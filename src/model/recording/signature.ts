@@ -95,6 +95,8 @@ export class Signature {
   readonly latentInputs: readonly number[];
   /** The positions of the ports that hold options, of which some are latent. */
   readonly optionInputs: readonly number[];
+  /** The position of the first port that is not a selector. */
+  readonly firstParameter: number;
   private readonly entrances: Entrance[] = [];
 
   constructor(
@@ -112,6 +114,7 @@ export class Signature {
       ports.flatMap((port, position) => (!port.family && sources.includes(port.source) ? [position] : []));
     this.latentInputs = inputsFrom(Source.Variable, Source.Selector);
     this.optionInputs = inputsFrom(Source.LatentOptions);
+    this.firstParameter = ports.findIndex((port) => port.source !== Source.Selector);
   }
 
   /** The signature of the factor's class, with no port yet. */

@@ -6,6 +6,8 @@ import { ObjectFamily } from './object-family.js';
 /** A family's kernels, with defaults for those that it leaves out. */
 export interface Arithmetic extends Required<FamilyKernels> {
   readonly copyBelief: Kernel;
+  /** Whether messages are numbers alone, and so can be weighted and averaged. */
+  readonly isNumeric: boolean;
   readonly beliefLength: number;
   readonly likelihoodLength: number;
 }
@@ -85,6 +87,7 @@ function complete(family: Family): Arithmetic {
       }),
     distance: own.distance ?? relativeDistance(family.length),
     copyBelief: family instanceof ObjectFamily ? own.toBelief : copier(family.length),
+    isNumeric: !(family instanceof ObjectFamily),
     beliefLength: family.length,
     likelihoodLength: family.likelihoodLength,
   };

@@ -1,0 +1,102 @@
+import { asyncScheduler, Observable } from 'rxjs';
+import { refuseValue } from '../errors/index.js';
+import { Model, type Posteriors } from '../model/index.js';
+import { Recording } from '../model/recording/recording.js';
+import { markFactorised, readInitial } from './guidance.js';
+import { Settings, type InferenceOptions } from './options.js';
+import { explain, Solving, type InferenceResult } from './solving.js';
+
+const OWN_OPTIONS = ['initial', 'factorize', 'backend'];
+
+/**
+ * The arguments that follow a model: its data, which may be left out if it takes none, and options.
+ * @group Inference
+ */
+export type InferenceArguments<Data, Returned> = undefined extends Data
+  ? [data?: Data, options?: InferenceOptions<Returned>]
+  : [data: Data, options?: InferenceOptions<Returned>];
+
+function checkArguments(model: unknown, options: InferenceOptions<never>, owner: string): Settings {
+  if (!(model instanceof Model)) refuseValue(`The first argument of ${owner}`, 'made by model(...) or unroll(...)', model);
+  return new Settings(options, owner, OWN_OPTIONS);
+}
+
+/** Runs the model function and plans. */
+function prepare(recording: Recording, model: Model, data: unknown, options: InferenceOptions<never>, settings: Settings): Solving {
+  recording.want(model.build(recording.builder, data));
+  markFactorised(recording, options.factorize);
+  recording.close();
+  return new Solving(recording, settings, readInitial(recording, options.initial));
+}
+
+/**
+ * Computes the posteriors of the variables that a model returns, and the evidence for its data. The result is exact
+ * wherever exact inference is tractable, and says when it is not.
+ *
+ * @example
+ * ```ts
+ * const { posteriors, logEvidence, exact } = infer(river, flow);
+ * posteriors.levels[27].quantile(0.975);
+ * ```
+ * @group Inference
+ */
+export function infer<Data, Returned>(
+  model: Model<Data, Returned>,
+  ...rest: InferenceArguments<NoInfer<Data>, NoInfer<Returned>>
+): InferenceResult<Posteriors<Returned>>;
+export function infer(model: Model, data?: unknown, options: InferenceOptions<never> = {}): InferenceResult {
+  const settings = checkArguments(model, options, 'infer');
+  const recording = new Recording();
+  try {
+    return settings.registry.run(() => {
+      const solving = prepare(recording, model, data, options, settings);
+      return solving.resultAt(solving.run());
+    });
+  } catch (failure) {
+    throw explain(failure, recording);
+  } finally {
+    recording.release();
+  }
+}
+
+/**
+ * Like {@link infer}, with a result after each iteration. It yields to the event loop between iterations, and stops
+ * when unsubscribed. The last result is the one that `infer` gives.
+ *
+ * @example
+ * ```ts
+ * inferIterations(clusters, points).subscribe(({ iterations, logEvidence }) => console.log(iterations, logEvidence));
+ * ```
+ * @group Inference
+ */
+export function inferIterations<Data, Returned>(
+  model: Model<Data, Returned>,
+  ...rest: InferenceArguments<NoInfer<Data>, NoInfer<Returned>>
+): Observable<InferenceResult<Posteriors<Returned>>>;
+export function inferIterations(model: Model, data?: unknown, options: InferenceOptions<never> = {}): Observable<InferenceResult> {
+  const settings = checkArguments(model, options, 'inferIterations');
+  return new Observable((subscriber) => {
+    const recording = new Recording();
+    const attempt = <Result>(action: () => Result): Result | undefined => {
+      try {
+        return settings.registry.run(action);
+      } catch (failure) {
+        subscriber.error(explain(failure, recording));
+        return undefined;
+      }
+    };
+    const solving = attempt(() => prepare(recording, model, data, options, settings));
+    subscriber.add(() => recording.release());
+    if (!solving) return undefined;
+    const iterations = solving.iterations();
+    return asyncScheduler.schedule(function () {
+      const step = attempt(() => {
+        const { done, value } = iterations.next();
+        return { done, result: solving.resultAt(value) };
+      });
+      if (step) subscriber.next(step.result);
+      if (step?.done) subscriber.complete();
+      else if (!subscriber.closed) this.schedule();
+    });
+  });
+}

@@ -1,0 +1,28 @@
+/** Disjoint sets of nodes. The root of each is its first node. */
+export class Partition {
+  /** How far before each node its parent lies, so that zeros make every node a root. */
+  private readonly gaps: Int32Array;
+
+  constructor(source: number | Partition) {
+    this.gaps = typeof source === 'number' ? new Int32Array(source) : source.gaps.slice();
+  }
+
+  rootOf(node: number): number {
+    const { gaps } = this;
+    let at = node;
+    while (gaps[at] !== 0) {
+      gaps[at] += gaps[at - gaps[at]];
+      at -= gaps[at];
+    }
+    return at;
+  }
+
+  /** Returns whether the two were apart. */
+  join(one: number, other: number): boolean {
+    const first = this.rootOf(one);
+    const second = this.rootOf(other);
+    if (first < second) this.gaps[second] = second - first;
+    else this.gaps[first] = first - second;
+    return first !== second;
+  }
+}

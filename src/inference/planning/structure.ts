@@ -1,0 +1,198 @@
+import { Flag, type ModelGraph } from '../../model/recording/graph.js';
+import { Standing, type Catalogue } from '../schemes/catalogue.js';
+import { Role, type Scheme } from '../schemes/scheme.js';
+import { Operand } from '../schemes/step.js';
+import { Partition } from './partition.js';
+import { NodeFailure } from './tape.js';
+
+/** What planning finds out about a node, as bits. A node with neither `Informed` nor `Barren` is left out. */
+export const Status = {
+  /** It is observed or a condition, or one of those depends on it. */
+  Informed: 1,
+  /** Only wanted variables depend on it. It sends nothing back, so it is computed last, in one forward pass. */
+  Barren: 2,
+  /** Barren, but solved with its block, because it closes a loop or leads to a node that does. */
+  Promoted: 4,
+  /** No evidence enters above it, so its forward belief serves as its prior. */
+  Pure: 8,
+  /** It only feeds a pure node, so it needs no posterior. */
+  ForwardOnly: 16,
+  /** Its factor exchanges messages within a block. */
+  Core: 32,
+  /** Its variable is an input of a core factor. */
+  FeedsCore: 64,
+  /** A function of one variable, whose evidence is pulled back to that and whose marginal is pushed forward from it. */
+  Passive: 128,
+} as const;
+
+const SOLVED = Status.Informed | Status.Promoted;
+
+/**
+ * What can be told from a graph's shape: the scheme of each factor, and the blocks. A block is a set of variables
+ * that joint ports connect, and is solved as one.
+ */
+export class Structure {
+  readonly status: Uint8Array;
+  readonly schemes: Scheme[];
+  /** How many live factors use each variable. */
+  readonly users: Int32Array;
+  readonly blocks: Partition;
+  /** Edges that close a loop: without them, each block is a tree. None is an `out` edge. */
+  readonly loopEdges = new Map<number, number>();
+  /** The nodes of each sort that later passes need, in order. */
+  readonly barren: number[] = [];
+  readonly couplings: number[] = [];
+  readonly approximations: number[] = [];
+  readonly tables: number[] = [];
+  readonly needingCluster: number[] = [];
+  /** The first node found that makes the result inexact, or -1. */
+  inexactNode = -1;
+
+  constructor(
+    readonly graph: ModelGraph,
+    private readonly catalogue: Catalogue,
+  ) {
+    this.status = new Uint8Array(graph.count);
+    this.schemes = new Array<Scheme>(graph.count);
+    this.users = new Int32Array(graph.count);
+    this.blocks = new Partition(graph.count);
+    this.chooseSchemes();
+    this.findBlocks();
+  }
+
+  /** The variable at a port of a node. */
+  variableAt(node: number, position: number): number {
+    return this.graph.operands[this.graph.firstEdge[node] + position];
+  }
+
+  /** Visits the latent variables at some ports of a node, each of a list of options included. */
+  forEachVariableAt(node: number, positions: readonly number[], visit: (variable: number, position: number) => void): void {
+    const { optionInputs } = this.schemes[node].signature;
+    for (const position of positions) {
+      const operand = this.variableAt(node, position);
+      if (!optionInputs.includes(position)) visit(operand, position);
+      else for (const entry of this.graph.optionLists[operand]) if (entry >= 0) visit(entry, position);
+    }
+  }
+
+  /** Whether the node takes part in solving, before the barren nodes are computed. */
+  isSolved(node: number): boolean {
+    return (this.status[node] & SOLVED) !== 0 && (this.status[node] & Status.ForwardOnly) === 0;
+  }
+
+  /** The root of the block of a node's joint ports. */
+  blockOf(node: number): number {
+    const scheme = this.schemes[node];
+    return this.blocks.rootOf(scheme.family ? node : this.variableAt(node, scheme.joint[0]));
+  }
+
+  markInexact(node: number): void {
+    if (this.inexactNode < 0) this.inexactNode = node;
+  }
+
+  /** Puts a node into the lists that its scheme calls for, and joins its joint ports into one block. */
+  enlist(node: number): void {
+    const scheme = this.schemes[node];
+    if (scheme.isCoupling) this.couplings.push(node);
+    if (scheme.isCoupling || scheme.isApproximate) this.markInexact(node);
+    if (scheme.needsCluster) this.needingCluster.push(node);
+    if (scheme.role === Role.Site || (scheme.expansion && scheme.role === Role.Joint && !(this.status[node] & Status.Pure))) {
+      this.approximations.push(node);
+    }
+    if (scheme.role !== Role.Joint || this.status[node] & Status.Pure) return;
+    const { jointInputs } = scheme;
+    const { operands } = this.graph;
+    const first = this.graph.firstEdge[node];
+    const anchor = scheme.family ? node : operands[first + jointInputs[0]];
+    for (let i = scheme.family ? 0 : 1; i < jointInputs.length; i++) {
+      const edge = first + jointInputs[i];
+      if (!this.blocks.join(anchor, operands[edge])) this.loopEdges.set(edge, node);
+    }
+  }
+
+  private chooseSchemes(): void {
+    const { graph, status, users, schemes, catalogue } = this;
+    const { flags, operands, firstEdge } = graph;
+    const listStatus = new Uint8Array(graph.optionLists.length);
+    let node = graph.count - 1;
+    try {
+      for (; node >= 0; node--) {
+        const signature = graph.signature(node);
+        let standing: number = Standing.Informed;
+        if (status[node] !== 0 || signature.isObserved || !signature.family) {
+          status[node] = Status.Informed;
+          if (graph.hasFactorised && this.touchesFactorised(node)) standing = Standing.Factorised;
+        } else if (users[node] > 0 || flags[node] & Flag.Wanted) {
+          status[node] = Status.Barren;
+          standing = users[node] > 0 || flags[node] & Flag.Carried ? Standing.Barren : Standing.Leaf;
+        } else continue;
+        schemes[node] = catalogue.scheme(signature, standing);
+        const informed = status[node] & Status.Informed;
+        const { latentInputs, optionInputs } = signature;
+        for (let i = 0; i < latentInputs.length; i++) {
+          const variable = operands[firstEdge[node] + latentInputs[i]];
+          users[variable]++;
+          status[variable] |= informed;
+        }
+        for (let i = 0; i < optionInputs.length; i++) {
+          const list = operands[firstEdge[node] + optionInputs[i]];
+          if (listStatus[list] & (Status.Informed | status[node])) continue;
+          listStatus[list] |= status[node];
+          this.useOptions(graph.optionLists[list], informed);
+        }
+      }
+    } catch (error) {
+      throw NodeFailure.at(node, error);
+    }
+  }
+
+  private useOptions(list: Int32Array, informed: number): void {
+    for (const variable of list) {
+      if (variable < 0) continue;
+      this.users[variable]++;
+      this.status[variable] |= informed;
+    }
+  }
+
+  private touchesFactorised(node: number): boolean {
+    const { flags } = this.graph;
+    const inputs = this.graph.signature(node).latentInputs.map((position) => this.variableAt(node, position));
+    return [node, ...inputs].some((variable) => flags[variable] & Flag.Factorised);
+  }
+
+  private findBlocks(): void {
+    const { status, schemes } = this;
+    for (let node = 0; node < status.length; node++) {
+      if (status[node] === 0) continue;
+      if (schemes[node].table) this.tables.push(node);
+      if (status[node] & Status.Barren) {
+        this.barren.push(node);
+        if (schemes[node].isApproximate) this.markInexact(node);
+        continue;
+      }
+      if (schemes[node].alternatives.length > 0) schemes[node] = this.leastShared(node);
+      this.findPurity(node);
+      this.enlist(node);
+    }
+  }
+
+  /** Of equally factorised schemes, the one that cuts the variable with most users: a parameter, not a state. */
+  private leastShared(node: number): Scheme {
+    const load = ({ jointInputs }: Scheme): number =>
+      jointInputs.reduce((sum, position) => sum + this.users[this.variableAt(node, position)], 0);
+    return this.schemes[node].alternatives.reduce((best, scheme) => (load(scheme) <= load(best) ? scheme : best));
+  }
+
+  private findPurity(node: number): void {
+    const { status } = this;
+    const scheme = this.schemes[node];
+    if (!scheme.forward || scheme.isCoupling || scheme.table || scheme.expansion?.uses(Operand.Marginal)) return;
+    const { jointInputs } = scheme;
+    for (let i = 0; i < jointInputs.length; i++) {
+      const input = this.variableAt(node, jointInputs[i]);
+      if (!(status[input] & Status.Pure) || this.users[input] !== 1 || this.graph.flags[input] & Flag.Wanted) return;
+    }
+    status[node] |= Status.Pure;
+    for (let i = 0; i < jointInputs.length; i++) status[this.variableAt(node, jointInputs[i])] |= Status.ForwardOnly;
+  }
+}

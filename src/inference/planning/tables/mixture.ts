@@ -1,0 +1,53 @@
+import { Mixture, type Distribution, type Variate } from '../../../distributions/index.js';
+import { MissingRuleError } from '../../../errors/index.js';
+import type { Family } from '../../../model/storage/family.js';
+import type { Kernel } from '../../../model/storage/layout.js';
+import { objectAt, setObjectAt } from '../../../model/storage/memory.js';
+import type { Step } from '../../schemes/step.js';
+import type { Slots } from '../slots.js';
+import { productOfMarginals } from './gate.js';
+import type { Sweeps } from './sweep.js';
+
+/**
+ * Emits the distribution of a gate's own variable given the marginals of its inputs: a mixture with a component for
+ * each configuration. It goes to `out` as an object, or else as the nearest member of the variable's family.
+ */
+export function emitMixture(slots: Slots, sweeps: Sweeps, out: number, asObject: boolean): void {
+  const { emitter, structure } = slots;
+  const { table, rows, scheme } = sweeps.group;
+  const { positions, sizes, count } = table.configurations;
+  const family = scheme.family as Family;
+  emitter.subject = rows[0];
+  if (!asObject && !family.average) {
+    throw new MissingRuleError(`A mixture of ${family.describe()} variables can be returned, but not used in a factor.`);
+  }
+  const predictions = new Set<Step>();
+  const forwards = sweeps.of((constantOptions) => {
+    const { forward, prediction } = table.forwardCell(constantOptions);
+    if (prediction) predictions.add(prediction);
+    return prediction ?? forward;
+  });
+  const weights = emitter.allocate(count);
+  const components = Int32Array.from({ length: count }, () => emitter.allocate(family.length));
+  const marginals = Int32Array.from(positions, (position) => slots.marginal[structure.variableAt(rows[0], position)]);
+  const weigh = productOfMarginals(Int32Array.of(weights), marginals, sizes);
+  const weightOffsets = components.map((_, i) => weights + i);
+
+  const kernel: Kernel = (data) => {
+    weigh(data, 0, 0, 0, 0, 0);
+    const parts: Distribution<Variate>[] = [];
+    const shares: number[] = [];
+    for (const sweep of forwards) {
+      for (const configuration of sweep.configurations) {
+        const component = components[configuration];
+        sweep.run(data, component, 0, configuration);
+        if (!asObject || data[weights + configuration] === 0) continue;
+        parts.push((predictions.has(sweep.step) ? objectAt(data, component) : family.read(data, component)) as Distribution<Variate>);
+        shares.push(data[weights + configuration]);
+      }
+    }
+    if (asObject) setObjectAt(data, out, parts.length === 1 ? parts[0] : new Mixture(parts, shares));
+    else family.average?.(data, out, components, weightOffsets, 0);
+  };
+  emitter.emit(kernel, out, ...marginals.slice(0, 4));
+}
