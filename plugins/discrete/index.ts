@@ -1,6 +1,15 @@
 import { definePlugin } from 'marginalia/core';
 import { distributionClasses } from './distributions/provided.js';
+import { factorClasses } from './factors/provided.js';
 
 export * from './distributions/index.js';
+export { bernoulli, type BernoulliInputs } from './factors/bernoulli.js';
+export { categorical, type CategoricalInputs } from './factors/categorical.js';
+export { CategoricalFamily } from './storage/family.js';
+export { ConstantProbabilities, probabilityForms, SimplexFamily } from './storage/probabilities.js';
 
-export const discretePlugin = definePlugin({ name: 'discrete', provides: [...distributionClasses] });
+/**
+ * Finite distributions, and the factors on finite variables. Importing `marginalia` installs it.
+ * @group Plugins
+ */
+export const discretePlugin = definePlugin({ name: 'discrete', provides: [...distributionClasses, ...factorClasses] });

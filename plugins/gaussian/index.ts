@@ -1,6 +1,19 @@
 import { definePlugin } from 'marginalia/core';
 import { distributionClasses } from './distributions/provided.js';
+import { factorClasses } from './factors/provided.js';
 
 export * from './distributions/index.js';
+export { dot, multiply } from './factors/linear.js';
+export { GaussianFactor, mvNormal, normal } from './factors/normal/factor.js';
+export type { MatrixInput, MvNormalInputs, NormalInputs, ScalarInput, VectorInput } from './factors/normal/factor.js';
+export { stack } from './factors/stack.js';
+export { add, subtract } from './factors/sum.js';
+export { GaussianFamily } from './storage/family.js';
+export { ConstantNoise, NoiseFamily, noiseOffsets, RegularNoise, type NoiseOffsets } from './storage/noise.js';
+export { GaussianConstant, gaussianForms, PartialReading } from './storage/values.js';
 
-export const gaussianPlugin = definePlugin({ name: 'gaussian', provides: [...distributionClasses] });
+/**
+ * Gaussian distributions, and the linear factors on Gaussian variables. Importing `marginalia` installs it.
+ * @group Plugins
+ */
+export const gaussianPlugin = definePlugin({ name: 'gaussian', provides: [...distributionClasses, ...factorClasses] });

@@ -22,8 +22,8 @@ function checkArguments(model: unknown, options: InferenceOptions<never>, owner:
 }
 
 /** Runs the model function and plans. */
-function prepare(recording: Recording, model: Model, data: unknown, options: InferenceOptions<never>, settings: Settings): Solving {
-  recording.want(model.build(recording.builder, data));
+function prepare(recording: Recording, model: Model<never>, data: unknown, options: InferenceOptions<never>, settings: Settings): Solving {
+  recording.want(model.build(recording.builder, data as never));
   markFactorised(recording, options.factorize);
   recording.close();
   return new Solving(recording, settings, readInitial(recording, options.initial));
@@ -44,7 +44,8 @@ export function infer<Data, Returned>(
   model: Model<Data, Returned>,
   ...rest: InferenceArguments<NoInfer<Data>, NoInfer<Returned>>
 ): InferenceResult<Posteriors<Returned>>;
-export function infer(model: Model, data?: unknown, options: InferenceOptions<never> = {}): InferenceResult {
+export function infer(model: Model<never>, ...rest: unknown[]): InferenceResult {
+  const [data, options = {}] = rest as [unknown, InferenceOptions<never>?];
   const settings = checkArguments(model, options, 'infer');
   const recording = new Recording();
   try {
@@ -73,7 +74,8 @@ export function inferIterations<Data, Returned>(
   model: Model<Data, Returned>,
   ...rest: InferenceArguments<NoInfer<Data>, NoInfer<Returned>>
 ): Observable<InferenceResult<Posteriors<Returned>>>;
-export function inferIterations(model: Model, data?: unknown, options: InferenceOptions<never> = {}): Observable<InferenceResult> {
+export function inferIterations(model: Model<never>, ...rest: unknown[]): Observable<InferenceResult> {
+  const [data, options = {}] = rest as [unknown, InferenceOptions<never>?];
   const settings = checkArguments(model, options, 'inferIterations');
   return new Observable((subscriber) => {
     const recording = new Recording();

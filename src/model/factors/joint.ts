@@ -1,5 +1,6 @@
 import { NotComputableError, refuseValue } from '../../errors/index.js';
 import { Factor, registerFactor, type Ports } from '../factor.js';
+import { joiningOf } from '../rules/joining.js';
 import type { VariableKind } from '../storage/layout.js';
 import type { Variable } from '../variable.js';
 
@@ -12,8 +13,8 @@ export class JointFactor extends Factor<VariableKind, { readonly parts: readonly
     if (!Array.isArray(parts) || parts.length === 0) refuseValue('The argument of joint', 'a list of variables', parts);
     const variables = parts.map((part: Part) => ports.variable(part));
     const families = variables.map(({ owner, id }) => owner.familyOf(id));
-    const { joining } = families[0];
-    if (joining && families.every((family) => family.joining === joining)) return joining.join(variables);
+    const joining = joiningOf(families[0]);
+    if (joining && families.every((family) => joiningOf(family) === joining)) return joining.join(variables);
     const names = [...new Set(families.map((family) => family.describe()))].join(' and ');
     throw new NotComputableError(`Variables of the families ${names} have no joint posterior.`);
   }

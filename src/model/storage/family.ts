@@ -1,8 +1,6 @@
 import type { Distribution } from '../../distributions/index.js';
 import { ExtensionPoint, ruleDecorator } from '../../registry/index.js';
 import type { Class, ClassReference, RegistrationDecorator, RuleOptions } from '../../registry/index.js';
-import type { Factor } from '../factor.js';
-import type { Variable } from '../variable.js';
 import type { ClusterAlgebra } from './cluster-algebra.js';
 import type { ValueForm } from './forms.js';
 import { Layout, type Kernel, type VariableKind } from './layout.js';
@@ -34,17 +32,6 @@ export interface FamilyKernels {
 }
 
 /**
- * Ties several variables of a family into one, so that their correlation can be read and carried.
- * @group Rules
- */
-export interface Joining {
-  /** The variable that holds all of `parts`. */
-  join(parts: readonly Variable[]): Factor;
-  /** The part at `position` of a variable that joins variables of the given families. */
-  split(whole: Variable, families: readonly Family[], position: number): Factor;
-}
-
-/**
  * The distributions that a variable's posterior may take, as numbers in flat storage.
  *
  * A family has two layouts. A *belief* is a normalised distribution: messages that flow away from priors, and
@@ -57,9 +44,6 @@ export interface Joining {
 export abstract class Family<D extends Distribution = Distribution> extends Layout<D> {
   /** How to be exact on loops, if the family can be. */
   readonly clustering?: ClusterAlgebra;
-
-  /** How to tie variables together. Families that share this object can be tied to each other. */
-  readonly joining?: Joining;
 
   /** How an observed value is checked and stored. */
   abstract readonly observation: ValueForm;

@@ -1,0 +1,47 @@
+import { ImpossibleEvidenceError, NotComputableError, type FamilyKernels, type Kernel } from 'marginalia/core';
+
+// For k categories, a belief is [p, log p, scale] and a likelihood is [log weights, scale]. The logs keep a category
+// alive whose probability has underflowed, in case later evidence favours it.
+
+export function refuseWeights(largest: number): never {
+  if (largest === -Infinity) throw new ImpossibleEvidenceError('The evidence is impossible: it gives every category probability zero.');
+  throw new NotComputableError(`A category has the log weight ${largest}. A density is infinite here.`);
+}
+
+/** Completes a belief whose log probabilities, not yet normalised, are in place. */
+export function normalise(data: Float64Array, out: number, k: number, scale: number): void {
+  const logs = out + k;
+  let largest = data[logs];
+  for (let i = 1; i < k; i++) if (data[logs + i] > largest) largest = data[logs + i];
+  let total = 0;
+  for (let i = 0; i < k; i++) total += data[out + i] = Math.exp(data[logs + i] - largest);
+  if (!(total > 0)) refuseWeights(largest === -Infinity ? largest : Math.max(largest, total));
+  const logTotal = Math.log(total);
+  for (let i = 0; i < k; i++) {
+    data[out + i] /= total;
+    data[logs + i] = data[logs + i] - largest - logTotal;
+  }
+  data[logs + k] = scale + largest + logTotal;
+}
+
+export function finiteArithmetic(k: number): FamilyKernels {
+  const distance: Kernel = (data, out, one, other) => {
+    let largest = 0;
+    for (let i = 0; i < k; i++) largest = Math.max(largest, Math.abs(data[one + i] - data[other + i]));
+    data[out] = largest;
+  };
+  return {
+    toLikelihood(data, out, belief) {
+      for (let i = 0; i <= k; i++) data[out + i] = data[belief + k + i];
+    },
+    toBelief(data, out, likelihood) {
+      for (let i = 0; i < k; i++) data[out + k + i] = data[likelihood + i];
+      normalise(data, out, k, data[likelihood + k]);
+    },
+    combine(data, out, belief, likelihood) {
+      for (let i = 0; i < k; i++) data[out + k + i] = data[belief + k + i] + data[likelihood + i];
+      normalise(data, out, k, data[belief + 2 * k] + data[likelihood + k]);
+    },
+    distance,
+  };
+}

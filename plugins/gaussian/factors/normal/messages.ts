@@ -1,0 +1,75 @@
+import { copyNumbers, FlatRule, messageRule, type Kernel, type RuleContext } from 'marginalia/core';
+import { blur } from '../../kernels/index.js';
+import { GaussianFamily } from '../../storage/family.js';
+import { NoiseFamily, noiseOffsets } from '../../storage/noise.js';
+import { anyNoise, gaussianMarginal, gaussianMessage, regularNoise } from '../needs.js';
+import { GaussianFactor } from './factor.js';
+
+/** Where the covariance lies in the noise. A prediction averages over covariances, and a message over precisions. */
+export function covarianceOffset(context: RuleContext): number {
+  const noise = context.layout('noise');
+  return context.predicting && noise instanceof NoiseFamily ? noiseOffsets(noise.size).predictive : 0;
+}
+
+const scalarForward: Kernel = (data, out, mean, noise) => {
+  data[out] = data[mean];
+  data[out + 1] = data[mean + 1] + data[noise];
+};
+
+/** [m, V + Q]. */
+@messageRule({ factor: GaussianFactor, to: 'out', needs: { mean: gaussianMessage, noise: anyNoise } })
+class GaussianToOut extends FlatRule {
+  kernel(context: RuleContext): Kernel {
+    const n = context.layout('mean').size;
+    const covariance = covarianceOffset(context);
+    if (n === 1 && covariance === 0) return scalarForward;
+    return (data, out, mean, noise) => {
+      for (let i = 0; i < n; i++) data[out + i] = data[mean + i];
+      for (let i = 0; i < n * n; i++) data[out + n + i] = data[mean + n + i] + data[noise + covariance + i];
+    };
+  }
+}
+
+@messageRule({ factor: GaussianFactor, to: 'mean', family: GaussianFamily, needs: { out: gaussianMessage, noise: anyNoise } })
+class GaussianToMean extends FlatRule {
+  kernel(context: RuleContext): Kernel {
+    return blur(context.layout('mean').size);
+  }
+}
+
+/** [E mean, Q]. */
+@messageRule({ factor: GaussianFactor, to: 'out', needs: { mean: gaussianMarginal, noise: regularNoise } })
+class GaussianMeanFieldToOut extends FlatRule {
+  kernel(context: RuleContext): Kernel {
+    const n = context.layout('mean').size;
+    return (data, out, mean, noise) => {
+      copyNumbers(data, mean, data, out, n);
+      copyNumbers(data, noise, data, out + n, n * n);
+    };
+  }
+}
+
+const scalarReading: Kernel = (data, out, reading, noise) => {
+  const precision = data[noise + 1];
+  data[out] = precision * data[reading];
+  data[out + 1] = precision;
+};
+
+/** [Λ E out, Λ], which for an observed `out` and a constant noise is exact. */
+@messageRule({ factor: GaussianFactor, to: 'mean', family: GaussianFamily, needs: { out: gaussianMarginal, noise: regularNoise } })
+class GaussianReadingToMean extends FlatRule {
+  kernel(context: RuleContext): Kernel {
+    const n = context.layout('mean').size;
+    const { precision } = noiseOffsets(n);
+    if (n === 1) return scalarReading;
+    return (data, out, reading, noise) => {
+      for (let i = 0, k = 0; i < n; i++) {
+        let sum = 0;
+        for (let j = 0; j < n; j++, k++) sum += (data[out + n + k] = data[noise + precision + k]) * data[reading + j];
+        data[out + i] = sum;
+      }
+    };
+  }
+}
+
+export const messageClasses = [GaussianToOut, GaussianToMean, GaussianMeanFieldToOut, GaussianReadingToMean];

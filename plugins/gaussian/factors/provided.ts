@@ -1,0 +1,24 @@
+import { GaussianFamilyRule } from '../storage/family.js';
+import { GaussianJoining } from './joining.js';
+import { linearClasses } from './linear.js';
+import { MvNormalFactor, NormalFactor } from './normal/factor.js';
+import { messageClasses } from './normal/messages.js';
+import { partialClasses } from './normal/partial.js';
+import { residualClasses } from './normal/residuals.js';
+import { transitionClasses } from './normal/transition.js';
+import { stackClasses } from './stack.js';
+import { sumClasses } from './sum.js';
+
+export const factorClasses = [
+  GaussianFamilyRule,
+  GaussianJoining,
+  NormalFactor,
+  MvNormalFactor,
+  ...messageClasses,
+  ...residualClasses,
+  ...transitionClasses,
+  ...partialClasses,
+  ...sumClasses,
+  ...linearClasses,
+  ...stackClasses,
+];

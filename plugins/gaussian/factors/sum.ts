@@ -1,0 +1,112 @@
+import {
+  copyNumbers,
+  Factor,
+  FlatRule,
+  messageRule,
+  registerFactor,
+  type Family,
+  type Kernel,
+  type Ports,
+  type RuleContext,
+} from 'marginalia/core';
+import { blur } from '../kernels/index.js';
+import { GaussianFamily } from '../storage/family.js';
+import { formLike, GaussianConstant, gaussianForms } from '../storage/values.js';
+import { gaussianMessage } from './needs.js';
+import type { ScalarInput, VectorInput } from './normal/factor.js';
+
+abstract class Sum extends Factor<never, { readonly left: unknown; readonly right: unknown }> {
+  override isDeterministic(): boolean {
+    return true;
+  }
+
+  connect(ports: Ports): Family {
+    const left = ports.input('left', this.parameters.left, gaussianForms.any, 'The first term');
+    ports.input('right', this.parameters.right, formLike(left), 'The second term');
+    return GaussianFamily.like(left);
+  }
+}
+
+@registerFactor('add')
+export class Addition extends Sum {}
+
+@registerFactor('subtract')
+export class Subtraction extends Sum {}
+
+function forward(context: RuleContext, sign: number): Kernel {
+  const n = context.layout('left').size;
+  return (data, out, left, right) => {
+    for (let i = 0; i < n; i++) data[out + i] = data[left + i] + sign * data[right + i];
+    for (let i = n; i < n + n * n; i++) data[out + i] = data[left + i] + data[right + i];
+  };
+}
+
+/** For out = own·x + other·u, with signs `own` and `other`: blur by the spread of u, and shift by its mean. */
+function backward(context: RuleContext, otherPort: string, own: number, other: number): Kernel {
+  const layout = context.layout(otherPort);
+  const n = layout.size;
+  const blurred = layout instanceof GaussianConstant ? undefined : blur(n);
+  return (data, result, out, term) => {
+    if (blurred) blurred(data, result, out, term + n, 0);
+    else copyNumbers(data, out, data, result, n + n * n);
+    for (let i = 0; i < n; i++) {
+      let shift = 0;
+      for (let j = 0; j < n; j++) shift += data[result + n + i * n + j] * data[term + j];
+      data[result + i] = own * (data[result + i] - other * shift);
+    }
+  };
+}
+
+function rulesOf(factor: typeof Addition, sign: number): (new () => FlatRule)[] {
+  @messageRule({ factor, to: 'out', needs: { left: gaussianMessage, right: gaussianMessage } })
+  class SumToOut extends FlatRule {
+    kernel(context: RuleContext): Kernel {
+      return forward(context, sign);
+    }
+  }
+
+  @messageRule({ factor, to: 'left', family: GaussianFamily, needs: { out: gaussianMessage, right: gaussianMessage } })
+  class SumToLeft extends FlatRule {
+    kernel(context: RuleContext): Kernel {
+      return backward(context, 'right', 1, sign);
+    }
+  }
+
+  @messageRule({ factor, to: 'right', family: GaussianFamily, needs: { out: gaussianMessage, left: gaussianMessage } })
+  class SumToRight extends FlatRule {
+    kernel(context: RuleContext): Kernel {
+      return backward(context, 'left', sign, 1);
+    }
+  }
+
+  return [SumToOut, SumToLeft, SumToRight];
+}
+
+export const sumClasses = [Addition, Subtraction, ...rulesOf(Addition, 1), ...rulesOf(Subtraction, -1)];
+
+/**
+ * The sum of two numbers.
+ *
+ * @example
+ * ```ts
+ * m.observe(normal({ mean: add(level, season), variance: 0.1 }), reading);
+ * ```
+ * @group Factors
+ */
+export function add(left: ScalarInput, right: ScalarInput): Factor<'scalar'>;
+/** The sum of two vectors of one length. */
+export function add(left: VectorInput, right: VectorInput): Factor<'vector'>;
+export function add(left: unknown, right: unknown): Factor {
+  return new Addition({ left, right });
+}
+
+/**
+ * The first number less the second.
+ * @group Factors
+ */
+export function subtract(left: ScalarInput, right: ScalarInput): Factor<'scalar'>;
+/** The first vector less the second. */
+export function subtract(left: VectorInput, right: VectorInput): Factor<'vector'>;
+export function subtract(left: unknown, right: unknown): Factor {
+  return new Subtraction({ left, right });
+}

@@ -1,0 +1,174 @@
+import {
+  bySize,
+  checkNonNegative,
+  checkPositive,
+  Family,
+  InvalidInputError,
+  Layout,
+  MissingRuleError,
+  prepareCovariance,
+  refuseValue,
+  toMatrix,
+  ValueForm,
+  type Class,
+  type Distribution,
+  type Memory,
+} from 'marginalia/core';
+
+/**
+ * Where the parts of the noise of an n-dimensional Gaussian lie, whether that is a constant or a belief.
+ * @group Gaussian rules
+ */
+export interface NoiseOffsets {
+  /** The inverse of the expected precision. */
+  readonly covariance: number;
+  /** The expected precision. */
+  readonly precision: number;
+  /** The expected log determinant of the precision. */
+  readonly logDet: number;
+  /** That, less the log determinant of the expected precision. It is zero for a constant, and negative otherwise. */
+  readonly gap: number;
+  /** Where a constant ends. A belief goes on with the covariance to predict with, and then its own parameters. */
+  readonly predictive: number;
+}
+
+/**
+ * The offsets within the noise of an n-dimensional Gaussian.
+ * @group Gaussian rules
+ */
+export const noiseOffsets = bySize(
+  (n): NoiseOffsets => ({ covariance: 0, precision: n * n, logDet: 2 * n * n, gap: 2 * n * n + 1, predictive: 2 * n * n + 2 }),
+);
+
+/**
+ * A constant noise, which may have no spread in some direction. Only its covariance is sure to be stored.
+ * @group Gaussian rules
+ */
+export class ConstantNoise extends Layout<number | number[][]> {
+  /** The variance, or the covariance matrix. */
+  read(data: Float64Array, at: number): number | number[][] {
+    const n = this.size;
+    if (this.kind === 'scalar') return data[at];
+    return Array.from({ length: n }, (_, i) => Array.from(data.subarray(at + i * n, at + (i + 1) * n)));
+  }
+
+  /** For errors. */
+  override describe(): string {
+    return `${this instanceof RegularNoise ? 'a' : 'a singular'} ${this.kind === 'scalar' ? 'variance' : 'covariance'}`;
+  }
+}
+
+/**
+ * A constant noise that has a precision.
+ * @group Gaussian rules
+ */
+export class RegularNoise extends ConstantNoise {}
+
+/**
+ * The family of a variable that can be the noise of a Gaussian. A belief starts as {@link NoiseOffsets} says.
+ * A likelihood [a, S] stands for det(Λ)ᵃ exp(−tr SΛ), where Λ is the precision.
+ * @group Gaussian rules
+ */
+export abstract class NoiseFamily<D extends Distribution = Distribution> extends Family<D> {
+  /**
+   * @param holds Whether the variable is the precision or its inverse.
+   * @param parameterCount How many numbers of its own a belief ends with.
+   */
+  constructor(
+    kind: 'scalar' | 'matrix',
+    n: number,
+    readonly holds: 'precision' | 'covariance',
+    parameterCount: number,
+    distribution: Class<D>,
+  ) {
+    super(kind, n, noiseOffsets(n).predictive + n * n + parameterCount, 1 + n * n, distribution);
+  }
+}
+
+const layoutsOf = (kind: 'scalar' | 'matrix', n: number): ConstantNoise[] =>
+  [ConstantNoise, RegularNoise].map((Noise) => new Noise(kind, n, noiseOffsets(n).predictive));
+const [singularScalar, regularScalar] = layoutsOf('scalar', 1);
+const matrixLayouts = bySize((n) => layoutsOf('matrix', n));
+
+class ScalarNoiseForm extends ValueForm {
+  readonly expected = 'a number';
+
+  constructor(private readonly spread: 'variance' | 'precision' | 'std') {
+    super();
+  }
+
+  fits(layout: Layout): boolean {
+    return layout.kind === 'scalar';
+  }
+
+  store(value: unknown, name: string, memory: Memory): Layout {
+    const { spread } = this;
+    const given = (spread === 'precision' ? checkPositive : checkNonNegative)(value, name);
+    const variance = spread === 'variance' ? given : spread === 'std' ? given * given : 1 / given;
+    if (variance === Infinity) refuseValue(name, 'such that the variance is within floating-point range', value);
+    const precision = spread === 'precision' ? given : 1 / variance;
+    const at = memory.allocate(4);
+    const { data } = memory;
+    data[at] = variance;
+    data[at + 1] = precision;
+    data[at + 2] = Math.log(precision);
+    data[at + 3] = 0;
+    return precision < Infinity ? regularScalar : singularScalar;
+  }
+}
+
+class MatrixNoiseForm extends ValueForm {
+  readonly expected: string;
+
+  constructor(
+    private readonly n: number,
+    private readonly isPrecision: boolean,
+  ) {
+    super();
+    this.expected = `a ${n} by ${n} matrix`;
+  }
+
+  fits({ kind, size }: Layout): boolean {
+    return kind === 'matrix' && size === this.n;
+  }
+
+  store(value: unknown, name: string, memory: Memory): Layout {
+    const { n, isPrecision } = this;
+    const offsets = noiseOffsets(n);
+    const rows = toMatrix(value, name, n, n);
+    const at = memory.allocate(offsets.predictive);
+    const { data } = memory;
+    const given = at + (isPrecision ? offsets.precision : offsets.covariance);
+    const inverse = at + (isPrecision ? offsets.covariance : offsets.precision);
+    for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) data[given + i * n + j] = rows[i][j];
+    const logDet = prepareCovariance(data, given, inverse, n, name);
+    for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) data[given + j * n + i] = rows[i][j];
+    const isRegular = logDet > -Infinity;
+    if (!isRegular && isPrecision) throw new InvalidInputError(`${name} must be positive definite, but is singular.`);
+    if (!isRegular) data.fill(0, inverse, inverse + n * n);
+    data[at + offsets.logDet] = isPrecision ? logDet : -logDet;
+    data[at + offsets.gap] = 0;
+    return matrixLayouts(n)[isRegular ? 1 : 0];
+  }
+}
+
+export const scalarNoiseForms = {
+  variance: new ScalarNoiseForm('variance'),
+  precision: new ScalarNoiseForm('precision'),
+  std: new ScalarNoiseForm('std'),
+};
+
+export const matrixNoiseForms = {
+  covariance: bySize((n): ValueForm => new MatrixNoiseForm(n, false)),
+  precision: bySize((n): ValueForm => new MatrixNoiseForm(n, true)),
+};
+
+/** Refuses a latent noise that is given as a variance though its family is of precisions, or the reverse. */
+export function checkNoiseRole(layout: Layout, name: string): void {
+  if (!(layout instanceof NoiseFamily) || (name !== 'std' && layout.holds === (name === 'precision' ? name : 'covariance'))) return;
+  const [inverse, priors] = layout.kind === 'scalar' ? ['variance', ['gamma', 'inverseGamma']] : ['covariance', ['wishart', 'inverseWishart']];
+  throw new MissingRuleError(
+    `${name} cannot be a latent ${layout.describe()} variable. ` +
+      `Give a ${priors[0]} variable as precision, or an ${priors[1]} variable as ${inverse}.`,
+  );
+}
