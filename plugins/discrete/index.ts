@@ -1,4 +1,5 @@
 import { definePlugin } from 'marginalia/core';
+import { clusterClasses } from './clusters/provided.js';
 import { distributionClasses } from './distributions/provided.js';
 import { factorClasses } from './factors/provided.js';
 
@@ -12,4 +13,7 @@ export { ConstantProbabilities, probabilityForms, SimplexFamily } from './storag
  * Finite distributions, and the factors on finite variables. Importing `marginalia` installs it.
  * @group Plugins
  */
-export const discretePlugin = definePlugin({ name: 'discrete', provides: [...distributionClasses, ...factorClasses] });
+export const discretePlugin = definePlugin({
+  name: 'discrete',
+  provides: [...distributionClasses, ...factorClasses, ...clusterClasses],
+});

@@ -1,4 +1,5 @@
 import { definePlugin } from 'marginalia/core';
+import { clusterClasses } from './clusters/provided.js';
 import { distributionClasses } from './distributions/provided.js';
 import { factorClasses } from './factors/provided.js';
 
@@ -16,4 +17,7 @@ export { GaussianConstant, gaussianForms, PartialReading } from './storage/value
  * Gaussian distributions, and the linear factors on Gaussian variables. Importing `marginalia` installs it.
  * @group Plugins
  */
-export const gaussianPlugin = definePlugin({ name: 'gaussian', provides: [...distributionClasses, ...factorClasses] });
+export const gaussianPlugin = definePlugin({
+  name: 'gaussian',
+  provides: [...distributionClasses, ...factorClasses, ...clusterClasses],
+});

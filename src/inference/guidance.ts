@@ -37,9 +37,11 @@ export function readInitial({ graph, returned }: Recording, initial: unknown): M
     }
     const children = new Map(entriesOfReturned(variables));
     const entries = entriesOfReturned(given);
-    if (typeof given !== 'object' || given instanceof Distribution) refuseValue(path, 'shaped like what the model returns', given);
+    if (typeof given !== 'object' || given instanceof Distribution)
+      refuseValue(path, 'shaped like what the model returns', given);
     for (const [key, entry] of entries) {
-      if (!children.has(key)) throw new InvalidInputError(`${extendPath(path, key)} is not among what the model returns.`);
+      if (!children.has(key))
+        throw new InvalidInputError(`${extendPath(path, key)} is not among what the model returns.`);
       visit(entry, children.get(key), extendPath(path, key));
     }
   };

@@ -17,12 +17,19 @@ export type InferenceArguments<Data, Returned> = undefined extends Data
   : [data: Data, options?: InferenceOptions<Returned>];
 
 function checkArguments(model: unknown, options: InferenceOptions<never>, owner: string): Settings {
-  if (!(model instanceof Model)) refuseValue(`The first argument of ${owner}`, 'made by model(...) or unroll(...)', model);
+  if (!(model instanceof Model))
+    refuseValue(`The first argument of ${owner}`, 'made by model(...) or unroll(...)', model);
   return new Settings(options, owner, OWN_OPTIONS);
 }
 
 /** Runs the model function and plans. */
-function prepare(recording: Recording, model: Model<never>, data: unknown, options: InferenceOptions<never>, settings: Settings): Solving {
+function prepare(
+  recording: Recording,
+  model: Model<never>,
+  data: unknown,
+  options: InferenceOptions<never>,
+  settings: Settings,
+): Solving {
   recording.want(model.build(recording.builder, data as never));
   markFactorised(recording, options.factorize);
   recording.close();

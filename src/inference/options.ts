@@ -50,7 +50,15 @@ export interface InferenceOptions<Returned = unknown> extends SolverOptions {
   readonly backend?: ModelBackend | string;
 }
 
-export const SOLVER_OPTION_NAMES = ['maxIterations', 'tolerance', 'seed', 'restarts', 'clusterBudget', 'requireExact', 'registry'];
+export const SOLVER_OPTION_NAMES = [
+  'maxIterations',
+  'tolerance',
+  'seed',
+  'restarts',
+  'clusterBudget',
+  'requireExact',
+  'registry',
+];
 
 /** Checked options, with their defaults. */
 export class Settings {
@@ -76,8 +84,13 @@ export class Settings {
     this.tolerance = checkNonNegative(tolerance, 'The option tolerance');
     this.seed = Number.isSafeInteger(seed) ? seed : refuseValue('The option seed', 'a whole number', seed);
     this.restarts = checkInteger(restarts, 'The option restarts');
-    this.clusterBudget = clusterBudget === Infinity ? Infinity : checkNonNegative(clusterBudget, 'The option clusterBudget');
-    this.requireExact = typeof requireExact === 'boolean' ? requireExact : refuseValue('The option requireExact', 'true or false', requireExact);
-    this.registry = registry instanceof Registry ? registry : refuseValue('The option registry', 'made by createRegistry', registry);
+    this.clusterBudget =
+      clusterBudget === Infinity ? Infinity : checkNonNegative(clusterBudget, 'The option clusterBudget');
+    this.requireExact =
+      typeof requireExact === 'boolean'
+        ? requireExact
+        : refuseValue('The option requireExact', 'true or false', requireExact);
+    this.registry =
+      registry instanceof Registry ? registry : refuseValue('The option registry', 'made by createRegistry', registry);
   }
 }

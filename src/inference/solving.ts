@@ -45,7 +45,10 @@ export class Solving {
     this.plan = PlanCache.of(settings.registry).planFor(recording.graph, settings);
     if (settings.requireExact && this.plan.inexactNode >= 0) {
       const advice = 'Drop requireExact to accept an approximation, or for a loop raise clusterBudget.';
-      throw new NodeFailure(this.plan.inexactNode, new NotComputableError(`No exact inference is available here. ${advice}`));
+      throw new NodeFailure(
+        this.plan.inexactNode,
+        new NotComputableError(`No exact inference is available here. ${advice}`),
+      );
     }
   }
 
@@ -56,7 +59,9 @@ export class Solving {
   run(): Progress {
     const { plan } = this;
     const { graph } = this.recording;
-    return plan.isSinglePass ? { freeEnergy: [0 - runOnce(graph, plan)], converged: true } : runToEnd(graph, plan, this.runSettings());
+    return plan.isSinglePass
+      ? { freeEnergy: [0 - runOnce(graph, plan)], converged: true }
+      : runToEnd(graph, plan, this.runSettings());
   }
 
   resultAt({ freeEnergy, converged }: Progress): InferenceResult {

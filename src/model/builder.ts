@@ -108,7 +108,10 @@ export class ModelBuilder {
     } catch (error) {
       recorder.rollBack(start);
       const what = source instanceof Factor ? factorNameOf(source.constructor as Class) : 'prior';
-      throw locate(error, typeof name === 'string' ? describeNamed(name, what) : describePosition(graph, start, flag, what));
+      throw locate(
+        error,
+        typeof name === 'string' ? describeNamed(name, what) : describePosition(graph, start, flag, what),
+      );
     }
   }
 }

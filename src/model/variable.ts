@@ -51,7 +51,4 @@ export class Variable<Kind extends VariableKind = VariableKind> {
  * @group Models
  */
 export type Input<Kind extends VariableKind, Constant> =
-  | Constant
-  | Variable<Kind>
-  | Factor<Kind>
-  | Selection<Input<Kind, Constant>>;
+  Constant | Variable<Kind> | Factor<Kind> | Selection<Input<Kind, Constant>>;

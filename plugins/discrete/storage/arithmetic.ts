@@ -4,7 +4,8 @@ import { ImpossibleEvidenceError, NotComputableError, type FamilyKernels, type K
 // alive whose probability has underflowed, in case later evidence favours it.
 
 export function refuseWeights(largest: number): never {
-  if (largest === -Infinity) throw new ImpossibleEvidenceError('The evidence is impossible: it gives every category probability zero.');
+  if (largest === -Infinity)
+    throw new ImpossibleEvidenceError('The evidence is impossible: it gives every category probability zero.');
   throw new NotComputableError(`A category has the log weight ${largest}. A density is infinite here.`);
 }
 

@@ -38,7 +38,9 @@ export class CategoricalFamily extends FiniteFamily {
 
   /** The belief as a distribution. */
   read(data: Float64Array, at: number): FiniteDistribution {
-    return this.valueClass === Bernoulli ? Bernoulli.unchecked(data[at], data[at + 1]) : Categorical.fromStorage(data, at, this.size);
+    return this.valueClass === Bernoulli
+      ? Bernoulli.unchecked(data[at], data[at + 1])
+      : Categorical.fromStorage(data, at, this.size);
   }
 
   /** Stores the probabilities and their logs. */
@@ -58,13 +60,17 @@ export class CategoricalFamily extends FiniteFamily {
 
   /** Matrix products for a table from one variable to another, and sums in logs for any other. */
   tableKernels(sizes: readonly number[], definesLast: boolean): TableKernels {
-    return sizes.length === 2 && definesLast ? transitionKernels(sizes[0], sizes[1]) : logTableKernels(sizes, definesLast);
+    return sizes.length === 2 && definesLast
+      ? transitionKernels(sizes[0], sizes[1])
+      : logTableKernels(sizes, definesLast);
   }
 }
 
 @familyRule(FiniteDistribution)
 export class CategoricalFamilyRule extends FamilyRule<FiniteDistribution> {
   family(distribution: FiniteDistribution): Family {
-    return distribution instanceof Bernoulli ? CategoricalFamily.binary : CategoricalFamily.of(distribution.categoryCount());
+    return distribution instanceof Bernoulli
+      ? CategoricalFamily.binary
+      : CategoricalFamily.of(distribution.categoryCount());
   }
 }

@@ -70,7 +70,7 @@ class LogTable {
     const terms = (this.terms ??= new Float64Array(count));
     for (let i = 0; i < count; i++) terms[i] = data[this.table + i];
     for (let axis = 0; axis < sizes.length; axis++) {
-      for (let i = 0; i < count && axis !== target; ) {
+      for (let i = 0; i < count && axis !== target;) {
         for (let category = 0; category < sizes[axis]; category++) {
           const log = data[logs[axis] + category];
           for (let left = strides[axis]; left > 0; left--) terms[i++] += log;

@@ -55,7 +55,8 @@ export function transitionKernels(from: number, to: number): TableKernels {
     exponentiate(data, likelihood);
     let total = 0;
     for (let i = 0, at = 0; i < from; i++) {
-      for (let j = 0; j < to; j++, at++) total += data[out + at] = data[belief + i] * data[table + count + at] * weights[j];
+      for (let j = 0; j < to; j++, at++)
+        total += data[out + at] = data[belief + i] * data[table + count + at] * weights[j];
     }
     if (!(total > TINY)) return inLogs.joint(data, out, table, belief, likelihood, 0);
     for (let at = 0; at < count; at++) data[out + at] /= total;

@@ -26,7 +26,8 @@ export abstract class Linear extends Factor<never, { readonly left: unknown; rea
   }
 }
 
-const isFixed = (ports: Ports, value: unknown): boolean => ports.known(value) !== undefined || value instanceof Selection;
+const isFixed = (ports: Ports, value: unknown): boolean =>
+  ports.known(value) !== undefined || value instanceof Selection;
 
 @registerFactor('multiply')
 export class Multiplication extends Linear {

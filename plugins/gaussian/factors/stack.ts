@@ -25,18 +25,30 @@ export class Stack extends Factor<'vector', { readonly parts: readonly unknown[]
 
   connect(ports: Ports): Family {
     const { parts } = this.parameters;
-    if (!Array.isArray(parts) || parts.length === 0) refuseValue('The argument of stack', 'a list of one or more parts', parts);
+    if (!Array.isArray(parts) || parts.length === 0)
+      refuseValue('The argument of stack', 'a list of one or more parts', parts);
     const middle = Math.ceil(parts.length / 2);
     const attach = (port: string, half: readonly unknown[]): number =>
-      half.length === 0 ? 0 : ports.input(port, half.length === 1 ? half[0] : new Stack({ parts: half }), gaussianForms.any, 'A part').size;
+      half.length === 0
+        ? 0
+        : ports.input(port, half.length === 1 ? half[0] : new Stack({ parts: half }), gaussianForms.any, 'A part').size;
     return GaussianFamily.vector(attach('head', parts.slice(0, middle)) + attach('tail', parts.slice(middle)));
   }
 }
 
 /** Copies [vector, matrix] of size `part` between its own storage and entries `from` on of one of size `whole`. */
-function place(source: Float64Array, at: number, part: number, target: Float64Array, to: number, whole: number, from: number): void {
+function place(
+  source: Float64Array,
+  at: number,
+  part: number,
+  target: Float64Array,
+  to: number,
+  whole: number,
+  from: number,
+): void {
   copyNumbers(source, at, target, to + from, part);
-  for (let i = 0; i < part; i++) copyNumbers(source, at + part + i * part, target, to + whole + (from + i) * whole + from, part);
+  for (let i = 0; i < part; i++)
+    copyNumbers(source, at + part + i * part, target, to + whole + (from + i) * whole + from, part);
 }
 
 @messageRule({ factor: Stack, to: 'out', needs: { head: gaussianMessage, tail: gaussianMessage } })
@@ -83,14 +95,24 @@ function backward(context: RuleContext, toHead: boolean): Kernel {
   };
 }
 
-@messageRule({ factor: Stack, to: 'head', family: GaussianFamily, needs: { out: gaussianMessage, tail: gaussianMessage } })
+@messageRule({
+  factor: Stack,
+  to: 'head',
+  family: GaussianFamily,
+  needs: { out: gaussianMessage, tail: gaussianMessage },
+})
 class StackToHead extends FlatRule {
   kernel(context: RuleContext): Kernel {
     return backward(context, true);
   }
 }
 
-@messageRule({ factor: Stack, to: 'tail', family: GaussianFamily, needs: { out: gaussianMessage, head: gaussianMessage } })
+@messageRule({
+  factor: Stack,
+  to: 'tail',
+  family: GaussianFamily,
+  needs: { out: gaussianMessage, head: gaussianMessage },
+})
 class StackToTail extends FlatRule {
   kernel(context: RuleContext): Kernel {
     return backward(context, false);

@@ -1,4 +1,10 @@
-import { copyNumbers, ImproperDensityError, NotComputableError, type FamilyKernels, type Kernel } from 'marginalia/core';
+import {
+  copyNumbers,
+  ImproperDensityError,
+  NotComputableError,
+  type FamilyKernels,
+  type Kernel,
+} from 'marginalia/core';
 import { LOG_2PI } from '../distributions/normal.js';
 import { combine, noiseDivergence } from '../kernels/index.js';
 import { SINGULAR_SHARE, sweep, sweepAll } from './sweep.js';

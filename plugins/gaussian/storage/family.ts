@@ -51,7 +51,9 @@ export class GaussianFamily extends Family<Normal | MvNormal> {
     let total = 0;
     for (let i = 0; i < this.length; i++) total += 0 * data[at + i];
     if (total !== 0) refuseOverflow();
-    return this.kind === 'scalar' ? Normal.unchecked(data[at], Math.max(0, data[at + 1])) : MvNormal.fromStorage(data, at, this.size);
+    return this.kind === 'scalar'
+      ? Normal.unchecked(data[at], Math.max(0, data[at + 1]))
+      : MvNormal.fromStorage(data, at, this.size);
   }
 
   /** Stores the mean and covariance. */

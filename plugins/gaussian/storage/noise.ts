@@ -36,9 +36,13 @@ export interface NoiseOffsets {
  * The offsets within the noise of an n-dimensional Gaussian.
  * @group Gaussian rules
  */
-export const noiseOffsets = bySize(
-  (n): NoiseOffsets => ({ covariance: 0, precision: n * n, logDet: 2 * n * n, gap: 2 * n * n + 1, predictive: 2 * n * n + 2 }),
-);
+export const noiseOffsets = bySize((n): NoiseOffsets => ({
+  covariance: 0,
+  precision: n * n,
+  logDet: 2 * n * n,
+  gap: 2 * n * n + 1,
+  predictive: 2 * n * n + 2,
+}));
 
 /**
  * A constant noise, which may have no spread in some direction. Only its covariance is sure to be stored.
@@ -165,8 +169,13 @@ export const matrixNoiseForms = {
 
 /** Refuses a latent noise that is given as a variance though its family is of precisions, or the reverse. */
 export function checkNoiseRole(layout: Layout, name: string): void {
-  if (!(layout instanceof NoiseFamily) || (name !== 'std' && layout.holds === (name === 'precision' ? name : 'covariance'))) return;
-  const [inverse, priors] = layout.kind === 'scalar' ? ['variance', ['gamma', 'inverseGamma']] : ['covariance', ['wishart', 'inverseWishart']];
+  if (
+    !(layout instanceof NoiseFamily) ||
+    (name !== 'std' && layout.holds === (name === 'precision' ? name : 'covariance'))
+  )
+    return;
+  const [inverse, priors] =
+    layout.kind === 'scalar' ? ['variance', ['gamma', 'inverseGamma']] : ['covariance', ['wishart', 'inverseWishart']];
   throw new MissingRuleError(
     `${name} cannot be a latent ${layout.describe()} variable. ` +
       `Give a ${priors[0]} variable as precision, or an ${priors[1]} variable as ${inverse}.`,

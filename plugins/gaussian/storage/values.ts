@@ -1,7 +1,14 @@
 import { bySize, Layout, refuseValue, toVector, ValueForm, checkFinite, type Memory } from 'marginalia/core';
 
 /** Pools beliefs or constants [mean, V] into the one with their mean and covariance. */
-export function matchMoments(n: number, data: Float64Array, out: number, values: Int32Array, weights: Int32Array, shift: number): number {
+export function matchMoments(
+  n: number,
+  data: Float64Array,
+  out: number,
+  values: Int32Array,
+  weights: Int32Array,
+  shift: number,
+): number {
   let total = 0;
   for (let v = 0; v < values.length; v++) total += data[weights[v] + shift];
   if (total === 0) return 0;
@@ -112,7 +119,9 @@ class GaussianForm extends ValueForm {
   store(value: unknown, name: string, memory: Memory): Layout {
     if (this.kind === 'scalar') return storeScalar(value, name, memory);
     if (typeof value === 'object' && value !== null) return storeVector(value, name, memory, this.size);
-    return this.kind === undefined && typeof value === 'number' ? storeScalar(value, name, memory) : refuseValue(name, this.expected, value);
+    return this.kind === undefined && typeof value === 'number'
+      ? storeScalar(value, name, memory)
+      : refuseValue(name, this.expected, value);
   }
 }
 

@@ -40,17 +40,26 @@ export class Evidence {
     slots.emitter.subject = node;
     const first = slots.graph.firstEdge[node];
     if (table) {
-      for (const position of jointInputs) if (slots.structure.loopEdges.has(first + position)) this.emitLoopScale(first + position);
+      for (const position of jointInputs)
+        if (slots.structure.loopEdges.has(first + position)) this.emitLoopScale(first + position);
       return;
     }
     if (role === Role.Site) {
-      const tilted = this.isSinglePass ? (this.refinements.tilted.get(node) as number) : slots.compute(site as Step, node);
+      const tilted = this.isSinglePass
+        ? (this.refinements.tilted.get(node) as number)
+        : slots.compute(site as Step, node);
       slots.emitter.addTerm(tilted + (site as Step).length - 1, 1);
     } else this.emitOutputDivergence(node);
     for (const position of jointInputs) {
       const variable = slots.graph.operands[first + position];
       const { divergence } = slots.schemes[variable].arithmetic;
-      slots.emitter.term(1, divergence, slots.toFactor[first + position], slots.toVariable[first + position], slots.marginal[variable]);
+      slots.emitter.term(
+        1,
+        divergence,
+        slots.toFactor[first + position],
+        slots.toVariable[first + position],
+        slots.marginal[variable],
+      );
     }
   }
 
@@ -63,7 +72,13 @@ export class Evidence {
   private emitOutputDivergence(variable: number): void {
     const { emitter, schemes, belief, likelihood, marginal } = this.slots;
     if (likelihood[variable] === NONE) return;
-    emitter.term(-1, schemes[variable].arithmetic.divergence, belief[variable], likelihood[variable], marginal[variable]);
+    emitter.term(
+      -1,
+      schemes[variable].arithmetic.divergence,
+      belief[variable],
+      likelihood[variable],
+      marginal[variable],
+    );
   }
 
   /** The tree counts both messages on a loop edge as if they were factors, so their overlap is taken out. */

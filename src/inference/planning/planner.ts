@@ -40,7 +40,8 @@ function analyse(graph: ModelGraph, catalogue: Catalogue, options: PlanningOptio
   if (!mayPromote) structure.markInexact(closers[0]);
   const links = new Links(structure);
   const clusters = planClusters(structure);
-  if (promoted.some((node) => !clusters.has(structure.blocks.rootOf(node)))) return analyse(graph, catalogue, options, false);
+  if (promoted.some((node) => !clusters.has(structure.blocks.rootOf(node))))
+    return analyse(graph, catalogue, options, false);
   for (const node of structure.loopEdges.values()) structure.markInexact(node);
   return { structure, links, clusters };
 }
@@ -69,7 +70,10 @@ function emitPriors(slots: Slots): number[] {
     const { beliefLength } = scheme.arithmetic;
     marginal[node] = emitter.allocate(beliefLength);
     if (status & Status.ForwardOnly) slots.pushForward(node, marginal[node]);
-    else if (status & Status.Pure || (status & (Status.Informed | Status.Promoted) && scheme.role === Role.Source && !scheme.table)) {
+    else if (
+      status & Status.Pure ||
+      (status & (Status.Informed | Status.Promoted) && scheme.role === Role.Source && !scheme.table)
+    ) {
       slots.pushForward(node, (slots.belief[node] = emitter.allocate(beliefLength)));
     }
   }
@@ -83,7 +87,12 @@ function emitStages(context: StageContext): PlannedStage[] {
   return stages.ranks.slice(1).map((rank, i) => {
     const tape = new Tape();
     slots.emitter.into(tape, () => stageEmitter.emit(i + 1));
-    return { tape, isWarmedUp: stages.isWarmedUp(i + 1), isFinite: rank === Rank.Finite, isNearData: rank === Rank.Output };
+    return {
+      tape,
+      isWarmedUp: stages.isWarmedUp(i + 1),
+      isFinite: rank === Rank.Finite,
+      isNearData: rank === Rank.Output,
+    };
   });
 }
 

@@ -6,7 +6,11 @@ import type { StageContext } from './stage-emitter.js';
 import { Status } from './structure.js';
 
 /** Emits the posteriors of the barren variables, and returns the nodes whose results are objects. */
-export function emitPredictions({ slots, tables }: StageContext, catalogue: Catalogue, wantedReadings: readonly number[]): Set<number> {
+export function emitPredictions(
+  { slots, tables }: StageContext,
+  catalogue: Catalogue,
+  wantedReadings: readonly number[],
+): Set<number> {
   const { emitter, schemes, structure, marginal, graph } = slots;
   const objects = new Set<number>();
   for (const node of structure.barren) {

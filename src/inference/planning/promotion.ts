@@ -8,7 +8,9 @@ export function findLoopClosers(structure: Structure): number[] {
   if (!barren.some((node) => schemes[node].jointInputs.length > 1)) return [];
   const linked = new Partition(structure.blocks);
   const closesLoop = (node: number): boolean =>
-    schemes[node].jointInputs.map((position) => linked.join(node, structure.variableAt(node, position))).includes(false);
+    schemes[node].jointInputs
+      .map((position) => linked.join(node, structure.variableAt(node, position)))
+      .includes(false);
   return barren.filter(closesLoop);
 }
 
@@ -18,7 +20,8 @@ function findPromotable(structure: Structure): Set<number> {
   const isInformed = (variable: number): boolean => (status[variable] & Status.Informed) !== 0;
   for (const node of barren) {
     const { role, table, potential, cut, jointInputs } = schemes[node];
-    const inputsAt = (positions: readonly number[]): number[] => positions.map((position) => structure.variableAt(node, position));
+    const inputsAt = (positions: readonly number[]): number[] =>
+      positions.map((position) => structure.variableAt(node, position));
     const fits = role === Role.Joint && !table ? potential && inputsAt(cut).every(isInformed) : cut.length === 0;
     const hasInputs = inputsAt(jointInputs).every((input) => isInformed(input) || promotable.has(input));
     if (fits && hasInputs && role !== Role.Prediction) promotable.add(node);

@@ -74,7 +74,13 @@ export class Refinements {
         const arithmetic = this.arithmeticAt(edge);
         const { emitter } = slots;
         emitter.emit(arithmetic.combine, marginal, slots.toFactor[edge], this.returnedAt(edge));
-        emitter.emit(this.updatersOf(arithmetic).track, emitter.zeroed(arithmetic.beliefLength), marginal, this.controls, emitter.allocate(1));
+        emitter.emit(
+          this.updatersOf(arithmetic).track,
+          emitter.zeroed(arithmetic.beliefLength),
+          marginal,
+          this.controls,
+          emitter.allocate(1),
+        );
       }
     }
     slots.apply(expansion as Step, node, slots.state[node]);
@@ -87,7 +93,11 @@ export class Refinements {
     if (!expansion?.uses(Operand.Marginal)) return;
     for (const position of jointInputs) {
       const edge = slots.graph.firstEdge[node] + position;
-      slots.emitter.emit(copier(this.arithmeticAt(edge).likelihoodLength), this.returnedAt(edge), slots.toVariable[edge]);
+      slots.emitter.emit(
+        copier(this.arithmeticAt(edge).likelihoodLength),
+        this.returnedAt(edge),
+        slots.toVariable[edge],
+      );
     }
   }
 
@@ -115,7 +125,8 @@ export class Refinements {
   }
 
   private returnedAt(edge: number): number {
-    if (!this.returned.has(edge)) this.returned.set(edge, this.slots.emitter.zeroed(this.arithmeticAt(edge).likelihoodLength));
+    if (!this.returned.has(edge))
+      this.returned.set(edge, this.slots.emitter.zeroed(this.arithmeticAt(edge).likelihoodLength));
     return this.returned.get(edge) as number;
   }
 

@@ -43,7 +43,9 @@ function featureOf(slots: Slots, gate: Gate, indexOf: Int32Array): Feature | und
   const selector = selectorOf(gate);
   return {
     selectors: Int32Array.from(members, (node) => indexOf[structure.variableAt(node, selector)]),
-    values: Int32Array.from(members, (node) => (isObserved ? structure.variableAt(node, ports.length - 1) : slots.marginal[node])),
+    values: Int32Array.from(members, (node) =>
+      isObserved ? structure.variableAt(node, ports.length - 1) : slots.marginal[node],
+    ),
     size: layout.size,
     isCategory: layout instanceof FixedCategory,
     isObserved,
@@ -86,7 +88,9 @@ export function findSeedings(slots: Slots, allGates: readonly Gate[]): Seeding[]
   for (const gate of gates) {
     const [first, selector] = [firstOf(gate), selectorOf(gate)];
     for (const node of gate.group.members) related.join(first, structure.variableAt(node, selector));
-    const option = gate.group.optionsAt(gate.group.scheme.signature.optionInputs[0]).find((entry) => entry >= 0) as number;
+    const option = gate.group
+      .optionsAt(gate.group.scheme.signature.optionInputs[0])
+      .find((entry) => entry >= 0) as number;
     const key = `${structure.blocks.rootOf(option)} ${slots.schemes[first].family?.size}`;
     related.join(first, byOption.get(key) ?? first);
     byOption.set(key, first);

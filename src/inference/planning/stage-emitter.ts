@@ -121,7 +121,8 @@ export class StageEmitter {
       const { energy } = scheme;
       if (!energy || this.stages.ownerOf(node) !== this.stage) continue;
       // The terms of a joint group hold its energy already, unless a later stage has changed that.
-      if (!(status & Status.Core) || !this.holds(structure.variableAt(node, scheme.joint[0]))) slots.term(-1, energy, node);
+      if (!(status & Status.Core) || !this.holds(structure.variableAt(node, scheme.joint[0])))
+        slots.term(-1, energy, node);
     }
   }
 

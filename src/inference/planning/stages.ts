@@ -60,7 +60,9 @@ export class Stages {
   private findUnits(): Partition {
     const units = new Partition(this.structure.blocks);
     for (const list of this.structure.graph.optionLists) {
-      const latent = list.filter((entry) => entry >= 0 && entry < this.structure.graph.count && this.structure.isSolved(entry));
+      const latent = list.filter(
+        (entry) => entry >= 0 && entry < this.structure.graph.count && this.structure.isSolved(entry),
+      );
       for (const variable of latent) units.join(latent[0], variable);
     }
     return units;
@@ -81,7 +83,8 @@ export class Stages {
     const ranks = new Int8Array(structure.graph.count).fill(Rank.Fixed);
     const neighbours = new Map<number, Set<number>>();
     const raise = (unit: number, rank: number): void => {
-      const isNearData = (rank === Rank.Output || ranks[unit] === Rank.Output) && Math.max(rank, ranks[unit]) < Rank.Joint;
+      const isNearData =
+        (rank === Rank.Output || ranks[unit] === Rank.Output) && Math.max(rank, ranks[unit]) < Rank.Joint;
       ranks[unit] = isNearData ? Rank.Output : Math.max(ranks[unit], rank);
     };
     const members: number[] = [];
@@ -92,7 +95,10 @@ export class Stages {
       else if (role === Role.Joint) raise((members[count++] = units.rootOf(structure.blockOf(node))), Rank.Joint);
       for (const position of cut) {
         const unit = (members[count++] = units.rootOf(this.representative(node, position)));
-        raise(unit, position === out ? Rank.Output : position === signature.firstParameter ? Rank.FirstInput : Rank.LaterInput);
+        raise(
+          unit,
+          position === out ? Rank.Output : position === signature.firstParameter ? Rank.FirstInput : Rank.LaterInput,
+        );
       }
       for (let i = 1; i < count; i++) for (let j = 0; j < i; j++) link(neighbours, members[i], members[j]);
     }

@@ -4,17 +4,24 @@ import type { StageContext } from './stage-emitter.js';
 import { Status } from './structure.js';
 
 /** Marks the variables whose marginals are read before their stage is first solved, and the joint posteriors too. */
-function findEarlyReads({ slots: { structure }, stages, refinements }: StageContext): { needsStart: Uint8Array; joints: number[] } {
+function findEarlyReads({ slots: { structure }, stages, refinements }: StageContext): {
+  needsStart: Uint8Array;
+  joints: number[];
+} {
   const { schemes, status, graph } = structure;
   const needsStart = new Uint8Array(status.length);
   const mark = (variable: number): void => void (needsStart[variable] = 1);
-  const turnAt = (node: number, position: number): number => stages.firstTurn(stages.of(structure.variableAt(node, position)));
+  const turnAt = (node: number, position: number): number =>
+    stages.firstTurn(stages.of(structure.variableAt(node, position)));
   const joints: number[] = [];
   let listsSeen = '';
   for (const node of structure.couplings) {
     const { joint, cut, table, signature, jointPosterior } = schemes[node];
     if (table) {
-      const lists = signature.optionInputs.length === 0 ? '' : signature.optionInputs.map((at) => structure.variableAt(node, at)).join();
+      const lists =
+        signature.optionInputs.length === 0
+          ? ''
+          : signature.optionInputs.map((at) => structure.variableAt(node, at)).join();
       const plain = lists === listsSeen ? cut.filter((position) => !signature.optionInputs.includes(position)) : cut;
       listsSeen = lists || listsSeen;
       structure.forEachVariableAt(node, plain, mark);

@@ -66,7 +66,11 @@ export class Structure {
   }
 
   /** Visits the latent variables at some ports of a node, each of a list of options included. */
-  forEachVariableAt(node: number, positions: readonly number[], visit: (variable: number, position: number) => void): void {
+  forEachVariableAt(
+    node: number,
+    positions: readonly number[],
+    visit: (variable: number, position: number) => void,
+  ): void {
     const { optionInputs } = this.schemes[node].signature;
     for (const position of positions) {
       const operand = this.variableAt(node, position);
@@ -96,7 +100,10 @@ export class Structure {
     if (scheme.isCoupling) this.couplings.push(node);
     if (scheme.isCoupling || scheme.isApproximate) this.markInexact(node);
     if (scheme.needsCluster) this.needingCluster.push(node);
-    if (scheme.role === Role.Site || (scheme.expansion && scheme.role === Role.Joint && !(this.status[node] & Status.Pure))) {
+    if (
+      scheme.role === Role.Site ||
+      (scheme.expansion && scheme.role === Role.Joint && !(this.status[node] & Status.Pure))
+    ) {
       this.approximations.push(node);
     }
     if (scheme.role !== Role.Joint || this.status[node] & Status.Pure) return;

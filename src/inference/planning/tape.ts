@@ -15,7 +15,8 @@ export class NodeFailure {
 }
 
 export function refuseTerm(term: number): never {
-  if (term === -Infinity) throw new ImpossibleEvidenceError('This is impossible: it has probability zero under the model.');
+  if (term === -Infinity)
+    throw new ImpossibleEvidenceError('This is impossible: it has probability zero under the model.');
   throw new NotComputableError(
     `The evidence came to ${term}. A density is infinite here, or numbers have left floating-point range.`,
   );

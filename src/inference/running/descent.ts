@@ -71,7 +71,8 @@ export class Descent {
     if (this.freeEnergy.length === 0) {
       plan.guesses?.run(this.memory.data);
       plan.summaries?.run(this.memory.data);
-      for (const stage of plan.stages) if (stage.isWarmedUp && !(stage.isFinite && this.hasFiniteStart)) this.runStage(stage);
+      for (const stage of plan.stages)
+        if (stage.isWarmedUp && !(stage.isFinite && this.hasFiniteStart)) this.runStage(stage);
     }
     let evidence = this.fixedEvidence;
     for (const stage of plan.stages) evidence += this.runStage(stage);
@@ -89,7 +90,8 @@ export class Descent {
       try {
         return this.runStages();
       } catch (failure) {
-        if (isProper || !(failure instanceof NodeFailure && failure.error instanceof ImproperDensityError)) throw failure;
+        if (isProper || !(failure instanceof NodeFailure && failure.error instanceof ImproperDensityError))
+          throw failure;
       }
       restore();
       data[controls + Control.Damping] = damping < MAX_DAMPING ? moreDamped(moreDamped(damping)) : 0;

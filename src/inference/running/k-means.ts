@@ -59,7 +59,8 @@ export class Points {
   sample(size: number, rng: Rng): Points {
     if (this.count <= size) return this;
     const values = new Float64Array(size * this.dimension);
-    for (let i = 0; i < size; i++) values.set(this.row(Math.floor(((i + rng()) * this.count) / size)), i * this.dimension);
+    for (let i = 0; i < size; i++)
+      values.set(this.row(Math.floor(((i + rng()) * this.count) / size)), i * this.dimension);
     return new Points(values, size, this.dimension);
   }
 }

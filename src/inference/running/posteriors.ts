@@ -23,8 +23,11 @@ export function readPosterior(graph: ModelGraph, plan: Plan, variable: number): 
   const signature = graph.signature(variable);
   const family = signature.family as Family;
   try {
-    if (plan.objects.size > 0 && plan.objects.has(variable)) return objectAt(data, plan.marginal[variable]) as Distribution;
-    return signature.isObserved ? certainty(family, graph.observedValue(variable)) : family.read(data, plan.marginal[variable]);
+    if (plan.objects.size > 0 && plan.objects.has(variable))
+      return objectAt(data, plan.marginal[variable]) as Distribution;
+    return signature.isObserved
+      ? certainty(family, graph.observedValue(variable))
+      : family.read(data, plan.marginal[variable]);
   } catch (error) {
     throw NodeFailure.at(variable, error);
   }

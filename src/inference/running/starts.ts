@@ -43,22 +43,26 @@ export function listStarts(graph: ModelGraph, plan: Plan, { seed, restarts, init
   if (seedings.length === 0) return [given];
   const assigners = seedings.map((seeding) => assigner(graph, seeding));
   const rng = createRng(seed);
-  const clustered = (isThorough: boolean): Start => () => {
-    given();
-    // Where gates define latent variables, the data reach the gates only through those.
-    if (seedings.some(({ features }) => features.some(({ isObserved }) => !isObserved))) {
-      plan.guesses?.run(graph.memory.data);
-      plan.summaries?.run(graph.memory.data);
-      for (const stage of plan.stages) if (stage.isNearData) stage.tape.run(graph.memory.data);
-    }
-    seedings.forEach((seeding, i) => breakSymmetry(seeding, graph.memory.data, rng, isThorough, assigners[i]));
-    return true;
-  };
+  const clustered =
+    (isThorough: boolean): Start =>
+    () => {
+      given();
+      // Where gates define latent variables, the data reach the gates only through those.
+      if (seedings.some(({ features }) => features.some(({ isObserved }) => !isObserved))) {
+        plan.guesses?.run(graph.memory.data);
+        plan.summaries?.run(graph.memory.data);
+        for (const stage of plan.stages) if (stage.isNearData) stage.tape.run(graph.memory.data);
+      }
+      seedings.forEach((seeding, i) => breakSymmetry(seeding, graph.memory.data, rng, isThorough, assigners[i]));
+      return true;
+    };
   const extra = Array.from({ length: restarts }, () => clustered(false));
-  const isGuided = given() || (initial !== undefined && !seedings.some((seeding) => isSymmetric(seeding, graph.memory.data)));
+  const isGuided =
+    given() || (initial !== undefined && !seedings.some((seeding) => isSymmetric(seeding, graph.memory.data)));
   if (isGuided) return [given, ...extra];
   const fromPriors = seedings.every((seeding) => isSymmetric(seeding, graph.memory.data)) ? [] : [given];
-  if (fromPriors.length === 0 || seedings.some(({ variables }) => variables.length > 1)) return [...fromPriors, clustered(true), ...extra];
+  if (fromPriors.length === 0 || seedings.some(({ variables }) => variables.length > 1))
+    return [...fromPriors, clustered(true), ...extra];
   // One reading, as in a step of a stream, makes no clusters. Each option gets its chance to explain it.
   const optionCount = Math.max(...seedings.map(({ categoryCount }) => categoryCount));
   return Array.from({ length: optionCount }, (_, option) => () => {

@@ -44,7 +44,9 @@ export class Catalogue {
     if (!this.completions.has(signature)) {
       const book = new RuleBook(this.registry, signature, true);
       const scheme = hasFinitePorts(signature) ? undefined : predictionScheme(book, offersOf(signature));
-      const needsValue = scheme?.prediction?.operands.some((operand) => operand >> OPERAND_BITS === signature.ports.length - 1);
+      const needsValue = scheme?.prediction?.operands.some(
+        (operand) => operand >> OPERAND_BITS === signature.ports.length - 1,
+      );
       this.completions.set(signature, needsValue ? scheme?.prediction : undefined);
     }
     return this.completions.get(signature);

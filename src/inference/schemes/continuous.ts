@@ -19,7 +19,12 @@ function messagesTo(book: RuleBook, receivers: readonly Offer[], offers: readonl
 }
 
 /** Adds the expansion that the steps need. Returns nothing if they need one and there is none. */
-function withExpansion(book: RuleBook, offers: readonly Offer[], messages: Step[], quantities: Quantities): Quantities | undefined {
+function withExpansion(
+  book: RuleBook,
+  offers: readonly Offer[],
+  messages: Step[],
+  quantities: Quantities,
+): Quantities | undefined {
   if (![...messages, ...Object.values(quantities)].some((step) => step?.uses(Operand.State))) return quantities;
   const expansion = book.find({ gives: 'expansion' }, offers);
   return expansion && { ...quantities, expansion };
@@ -46,7 +51,9 @@ function jointScheme(book: RuleBook, all: readonly Offer[], group: readonly Offe
   if (!toJoint && !potential) return undefined;
   const messages = Object.assign(toCut, toJoint);
   const quantities = withExpansion(book, offers, messages, { potential, freeEnergy, jointPosterior, energy });
-  return quantities && new Scheme(book.signature, Role.Joint, positionsOf(group), positionsOf(cut), messages, quantities);
+  return (
+    quantities && new Scheme(book.signature, Role.Joint, positionsOf(group), positionsOf(cut), messages, quantities)
+  );
 }
 
 function meanFieldScheme(book: RuleBook, offers: readonly Offer[]): Scheme | undefined {
@@ -56,7 +63,9 @@ function meanFieldScheme(book: RuleBook, offers: readonly Offer[]): Scheme | und
   if (!messages || !energy) return undefined;
   const positions = positionsOf(latent);
   if (latent.length > 1) return new Scheme(book.signature, Role.MeanField, [], positions, messages, { energy });
-  return new Scheme(book.signature, latent.length === 1 ? Role.Terminal : Role.Constant, positions, [], messages, { energy });
+  return new Scheme(book.signature, latent.length === 1 ? Role.Terminal : Role.Constant, positions, [], messages, {
+    energy,
+  });
 }
 
 function siteScheme(book: RuleBook, offers: readonly Offer[], input: Offer): Scheme | undefined {
@@ -111,9 +120,11 @@ export function informedScheme(book: RuleBook, isFactorised: boolean): Scheme {
   const offers = offersOf(book.signature);
   const latent = offers.filter(isLatent);
   let scheme: Scheme | undefined;
-  if (latent.length !== 1) scheme = (isFactorised ? meanFieldScheme(book, offers) : undefined) ?? leastFactorised(book, offers);
+  if (latent.length !== 1)
+    scheme = (isFactorised ? meanFieldScheme(book, offers) : undefined) ?? leastFactorised(book, offers);
   else if (isOut(latent[0])) scheme = forwardScheme(book, offers);
-  else scheme = meanFieldScheme(book, offers) ?? jointScheme(book, offers, latent) ?? siteScheme(book, offers, latent[0]);
+  else
+    scheme = meanFieldScheme(book, offers) ?? jointScheme(book, offers, latent) ?? siteScheme(book, offers, latent[0]);
   return scheme ?? refuseMissingRule(book, offers);
 }
 

@@ -37,7 +37,9 @@ function readerOf(operand: number, offers: readonly Offer[]): Reader {
   }
   const offer = offers.find(({ position }) => position === operand >> OPERAND_BITS) as Offer;
   const { layout } = offer;
-  return kind === Operand.Message && isOut(offer) ? likelihoodReader(layout as Family) : (data, at) => layout.read(data, at);
+  return kind === Operand.Message && isOut(offer)
+    ? likelihoodReader(layout as Family)
+    : (data, at) => layout.read(data, at);
 }
 
 function checkResult(result: unknown, family: Family | undefined, ruleName: string): Distribution {
@@ -92,7 +94,10 @@ function writerOf({ installed }: Match, offers: readonly Offer[]): Writer {
 }
 
 /** Reads the operands of a rule from its kernel's arguments. One that says nothing yet makes the result undefined. */
-function operandsReader(match: Match, offers: readonly Offer[]): (data: Float64Array, at: number[]) => object | undefined {
+function operandsReader(
+  match: Match,
+  offers: readonly Offer[],
+): (data: Float64Array, at: number[]) => object | undefined {
   const keys = Object.keys(match.installed.details.needs);
   const readers = match.operands.map((operand) => readerOf(operand, offers));
   return (data, at) => {
@@ -107,7 +112,13 @@ function operandsReader(match: Match, offers: readonly Offer[]): (data: Float64A
 }
 
 /** @param length How many numbers the result takes. */
-export function objectKernel(rule: ObjectRule, match: Match, offers: readonly Offer[], context: RuleContext, length: number): Kernel {
+export function objectKernel(
+  rule: ObjectRule,
+  match: Match,
+  offers: readonly Offer[],
+  context: RuleContext,
+  length: number,
+): Kernel {
   const read = operandsReader(match, offers);
   const write = writerOf(match, offers);
   return (data, out, a, b, c, d) => {
@@ -118,13 +129,22 @@ export function objectKernel(rule: ObjectRule, match: Match, offers: readonly Of
 }
 
 /** The energy of a factor of constants, from the density that its rule to `out` gives. The value is the last operand. */
-export function densityEnergyKernel(rule: ObjectRule, match: Match, offers: readonly Offer[], context: RuleContext): Kernel {
+export function densityEnergyKernel(
+  rule: ObjectRule,
+  match: Match,
+  offers: readonly Offer[],
+  context: RuleContext,
+): Kernel {
   const read = operandsReader(match, offers);
   const { layout } = offers.find(isOut) as Offer;
   const count = match.operands.length;
   return (data, out, a, b, c, d) => {
     const at = count < DIRECT_OPERANDS ? [a, b, c, d] : Array.from(data.subarray(a, a + count + 1));
-    const density = checkResult(rule.compute(read(data, at) as object, context), undefined, match.installed.target.name);
+    const density = checkResult(
+      rule.compute(read(data, at) as object, context),
+      undefined,
+      match.installed.target.name,
+    );
     data[out] = -density.logPdf(layout.read(data, at[count]));
   };
 }

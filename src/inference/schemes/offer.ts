@@ -34,5 +34,7 @@ export function joining(offers: readonly Offer[], group: readonly Offer[]): Offe
 /** Every subset of the items, grouped by size, the largest first. */
 export function subsetsBySize<Item>(items: readonly Item[]): Item[][][] {
   const subsets = items.reduce<Item[][]>((found, item) => [...found, ...found.map((set) => [...set, item])], [[]]);
-  return Array.from({ length: items.length + 1 }, (_, left) => subsets.filter((set) => set.length === items.length - left));
+  return Array.from({ length: items.length + 1 }, (_, left) =>
+    subsets.filter((set) => set.length === items.length - left),
+  );
 }

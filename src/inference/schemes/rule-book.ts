@@ -34,7 +34,8 @@ export class RuleBook {
     const takesMarginal = Object.values(needs).map(({ kind }) => kind === 'marginal');
     if (rule instanceof FlatRule) {
       const length = resultLength(target, offers) ?? rule.resultLength?.(context);
-      if (length !== undefined) return new Step(rule.kernel(context), match.operands, length, approximate, takesMarginal);
+      if (length !== undefined)
+        return new Step(rule.kernel(context), match.operands, length, approximate, takesMarginal);
     } else if (rule instanceof ObjectRule) {
       const length = resultLength(target, offers) ?? 1;
       return new Step(objectKernel(rule, match, offers, context, length), match.operands, length, approximate);

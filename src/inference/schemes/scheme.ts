@@ -27,7 +27,9 @@ export const Role = {
 export type Role = (typeof Role)[keyof typeof Role];
 
 /** The steps that a scheme may have, besides its messages. */
-export type Quantities = Partial<Record<'energy' | 'freeEnergy' | 'jointPosterior' | 'potential' | 'site' | 'expansion' | 'prediction', Step>>;
+export type Quantities = Partial<
+  Record<'energy' | 'freeEnergy' | 'jointPosterior' | 'potential' | 'site' | 'expansion' | 'prediction', Step>
+>;
 
 /** How the factors of one signature are computed: which ports are joint, which are cut, and by which steps. */
 export class Scheme {
@@ -90,7 +92,8 @@ export class Scheme {
     this.isCoupling = cut.length > 0;
     const isUnary = role === Role.Joint && joint.length === 2 && this.forward !== undefined && cut.length === 0;
     const steps = [...messages, ...Object.values(quantities)];
-    this.isApproximate = role === Role.Site || this.expansion !== undefined || steps.some((step) => step?.isApproximate);
+    this.isApproximate =
+      role === Role.Site || this.expansion !== undefined || steps.some((step) => step?.isApproximate);
     this.isPushforward = isUnary && signature.isDeterministic && !table && !this.isApproximate;
   }
 }

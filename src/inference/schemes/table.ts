@@ -49,7 +49,8 @@ export class Table {
   ) {
     const { signature } = book;
     const { ports } = signature;
-    const positionsWhere = (test: (port: Port) => boolean): number[] => ports.flatMap((port, i) => (test(port) ? [i] : []));
+    const positionsWhere = (test: (port: Port) => boolean): number[] =>
+      ports.flatMap((port, i) => (test(port) ? [i] : []));
     const finite = positionsWhere(isFinitePort);
     this.configurations = new Configurations(signature, finite);
     this.continuous = positionsWhere(
@@ -57,7 +58,8 @@ export class Table {
     );
     this.family = ports[finite[0]].layout as FiniteFamily;
     this.definesLast = signature.family !== undefined && finite.includes(ports.length - 1);
-    this.kernels = finite.length > 1 ? this.family.tableKernels(this.configurations.sizes, this.definesLast) : undefined;
+    this.kernels =
+      finite.length > 1 ? this.family.tableKernels(this.configurations.sizes, this.definesLast) : undefined;
     this.length = this.kernels?.length ?? this.family.likelihoodLength;
     this.indices = ports.map((_, position) => this.configurations.indicesAt(position));
   }
@@ -76,7 +78,9 @@ export class Table {
   /** The mixture that a gate gives its own variable, whether or not the gate is barren. */
   forwardCell(constantOptions: number): Scheme {
     const offers = this.offers(constantOptions);
-    return this.cell(constantOptions).forward ?? forwardScheme(this.book, offers) ?? refuseMissingRule(this.book, offers);
+    return (
+      this.cell(constantOptions).forward ?? forwardScheme(this.book, offers) ?? refuseMissingRule(this.book, offers)
+    );
   }
 
   private offers(constantOptions: number): Offer[] {
@@ -109,7 +113,10 @@ export class Table {
   }
 }
 
-function tableSteps({ ports }: Signature, { kernels, configurations }: Table): { messages: Step[]; jointPosterior?: Step } {
+function tableSteps(
+  { ports }: Signature,
+  { kernels, configurations }: Table,
+): { messages: Step[]; jointPosterior?: Step } {
   const { positions, count } = configurations;
   const messages: Step[] = [];
   if (!kernels) return { messages };
@@ -135,7 +142,8 @@ export function tableScheme(book: RuleBook, mayPredict: boolean): Scheme {
   const inputs = table.continuous.filter((position) => !signature.ports[position].family);
   if (table.isMixture) {
     const scheme = new Scheme(signature, Role.Mixture, [], [...positions, ...inputs], [], {}, table);
-    scheme.isApproximate = !mayPredict || positions.length > 1 || inputs.length > 1 || cell.forward?.isApproximate === true;
+    scheme.isApproximate =
+      !mayPredict || positions.length > 1 || inputs.length > 1 || cell.forward?.isApproximate === true;
     return scheme;
   }
   const { messages, jointPosterior } = tableSteps(signature, table);

@@ -29,7 +29,9 @@ export class JointFactor extends Factor<VariableKind, { readonly parts: readonly
  * ```
  * @group Models
  */
-export function joint(parts: readonly (Variable<'scalar' | 'vector'> | Factor<'scalar' | 'vector'>)[]): Factor<'vector'>;
+export function joint(
+  parts: readonly (Variable<'scalar' | 'vector'> | Factor<'scalar' | 'vector'>)[],
+): Factor<'vector'>;
 /** Several finite variables as one, whose category counts their configurations with the last changing fastest. */
 export function joint(parts: readonly (Variable<'finite'> | Factor<'finite'>)[]): Factor<'finite'>;
 export function joint(parts: readonly Part[]): Factor {

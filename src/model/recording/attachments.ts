@@ -6,7 +6,9 @@ import { grownInts, type ModelGraph } from './graph.js';
 import { OUT, Source, type Entrance, type Signature } from './signature.js';
 
 export function refuseVariable(name: string, form: ValueForm, layout: Layout): never {
-  throw new InvalidInputError(`${name} must be ${form.expected}, but is a variable that holds ${describeShape(layout)}.`);
+  throw new InvalidInputError(
+    `${name} must be ${form.expected}, but is a variable that holds ${describeShape(layout)}.`,
+  );
 }
 
 /** The ports attached so far to the factor that is being added. Those of the factors around it lie below on a stack. */

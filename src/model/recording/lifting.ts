@@ -43,7 +43,8 @@ export function liftChoice(recorder: Recorder, family: Family): number {
     attachments.top = base;
     attachments.signature = signature.root;
     signature.ports.forEach((port, position) => {
-      if (port.source !== Source.Selector) attachPicked(attachments, port, operands[position], picks[position][configuration]);
+      if (port.source !== Source.Selector)
+        attachPicked(attachments, port, operands[position], picks[position][configuration]);
     });
     attachments.attachLatentOut(family);
     return new Variable(recorder, attachments.addNode(0));

@@ -114,7 +114,8 @@ function plainSelector(recorder: Recorder, { by, options }: Selection, form: Val
   for (let i = 0; i < options.length; i++) {
     const option: unknown = options[i];
     if (typeof option === 'number' || Array.isArray(option) || !isSymbolic(option)) continue;
-    if (!(option instanceof Variable) || recorder.standIn(recorder.nodeOf(option), form) !== undefined) return undefined;
+    if (!(option instanceof Variable) || recorder.standIn(recorder.nodeOf(option), form) !== undefined)
+      return undefined;
   }
   return node;
 }
@@ -137,7 +138,9 @@ function storeOption({ graph }: Attachments, { form, label }: Entrance, option: 
 }
 
 function refuseUnlike({ label }: Entrance, one: Layout, other: Layout): never {
-  const [first, second] = [one, other].map(describeShape(one) === describeShape(other) ? (l) => l.describe() : describeShape);
+  const [first, second] = [one, other].map(
+    describeShape(one) === describeShape(other) ? (l) => l.describe() : describeShape,
+  );
   throw new InvalidInputError(`The options of ${label} must be alike, but one is ${first} and another is ${second}.`);
 }
 
@@ -167,7 +170,12 @@ function isSameList(list: Int32Array | undefined, options: Table['options']): bo
   return true;
 }
 
-export function attachLatents(attachments: Attachments, entrance: Entrance, options: Table['options'], by: string): Layout {
+export function attachLatents(
+  attachments: Attachments,
+  entrance: Entrance,
+  options: Table['options'],
+  by: string,
+): Layout {
   const { graph } = attachments;
   let family: Layout | undefined;
   let constantLayout: Layout | undefined;
@@ -218,7 +226,13 @@ function firstVariable(options: Table['options']): Variable | undefined {
   return undefined;
 }
 
-export function attachSelection(recorder: Recorder, port: string, selection: Selection, form: ValueForm, name: string): Layout {
+export function attachSelection(
+  recorder: Recorder,
+  port: string,
+  selection: Selection,
+  form: ValueForm,
+  name: string,
+): Layout {
   const { attachments } = recorder;
   const plain = plainSelector(recorder, selection, form);
   const table = plain === undefined ? new Tabulation(recorder, form).of(selection) : undefined;
@@ -226,7 +240,11 @@ export function attachSelection(recorder: Recorder, port: string, selection: Sel
   const { options } = table ?? selection;
   const latent = firstVariable(options);
   if (latent?.kind === 'finite') {
-    const picked = pickAmong(recorder, table ?? { selectors: [plain as number], options }, recorder.familyOf(latent.id));
+    const picked = pickAmong(
+      recorder,
+      table ?? { selectors: [plain as number], options },
+      recorder.familyOf(latent.id),
+    );
     return recorder.input(port, picked, form, name);
   }
   const by = table

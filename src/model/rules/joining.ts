@@ -23,7 +23,10 @@ const joiningRules = new ExtensionPoint<JoiningRule>('joining rule');
  * Marks a {@link JoiningRule} for a class of families.
  * @group Rules
  */
-export function joiningRule(family: ClassReference<Family>, options: RuleOptions = {}): RegistrationDecorator<JoiningRule> {
+export function joiningRule(
+  family: ClassReference<Family>,
+  options: RuleOptions = {},
+): RegistrationDecorator<JoiningRule> {
   return ruleDecorator(joiningRules, { ...options, on: [family] });
 }
 

@@ -27,7 +27,10 @@ export const adder = bySize((length): Kernel => (data, out, left, right) => {
 });
 
 /** `combine` and `divide`, by adding and subtracting natural parameters in storage of their own. */
-function throughLikelihoods(family: Family, { toLikelihood, toBelief }: FamilyKernels): Pick<Arithmetic, 'combine' | 'divide'> {
+function throughLikelihoods(
+  family: Family,
+  { toLikelihood, toBelief }: FamilyKernels,
+): Pick<Arithmetic, 'combine' | 'divide'> {
   const { length, likelihoodLength } = family;
   const [first, second] = [length, length + likelihoodLength];
   const work = new Float64Array(second + likelihoodLength);

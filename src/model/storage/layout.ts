@@ -75,6 +75,12 @@ export function bySize<Value>(create: (size: number) => Value): (size: number) =
  * Copies `length` numbers between offsets. For the short runs of a kernel, this beats `set` and `copyWithin`.
  * @group Rules
  */
-export function copyNumbers(source: Float64Array, from: number, target: Float64Array, to: number, length: number): void {
+export function copyNumbers(
+  source: Float64Array,
+  from: number,
+  target: Float64Array,
+  to: number,
+  length: number,
+): void {
   for (let i = 0; i < length; i++) target[to + i] = source[from + i];
 }

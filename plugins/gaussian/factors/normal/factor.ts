@@ -56,10 +56,10 @@ export type MvNormalInputs = { readonly mean: VectorInput } & (
  * {@link ConstantNoise} or a variable of a {@link NoiseFamily}, whichever name the user gave it by.
  * @group Gaussian rules
  */
-export abstract class GaussianFactor<Kind extends VariableKind = VariableKind, Parameters extends object = object> extends Factor<
-  Kind,
-  Parameters
-> {}
+export abstract class GaussianFactor<
+  Kind extends VariableKind = VariableKind,
+  Parameters extends object = object,
+> extends Factor<Kind, Parameters> {}
 
 function countKeys(parameters: object): number {
   let count = 0;
@@ -88,7 +88,8 @@ export class NormalFactor extends GaussianFactor<'scalar', NormalInputs> {
     const { parameters } = this;
     const spread = scalarSpread(parameters);
     ports.input('mean', parameters.mean, gaussianForms.scalar);
-    if (spread === 'variance') checkNoiseRole(ports.input('noise', parameters.variance, scalarNoiseForms.variance, spread), spread);
+    if (spread === 'variance')
+      checkNoiseRole(ports.input('noise', parameters.variance, scalarNoiseForms.variance, spread), spread);
     else checkNoiseRole(ports.input('noise', parameters[spread], scalarNoiseForms[spread], spread), spread);
     return GaussianFamily.scalar;
   }

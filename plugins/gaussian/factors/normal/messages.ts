@@ -1,4 +1,4 @@
-import { copyNumbers, FlatRule, messageRule, type Kernel, type RuleContext } from 'marginalia/core';
+import { copyNumbers, FlatRule, marginal, messageRule, type Kernel, type RuleContext } from 'marginalia/core';
 import { blur } from '../../kernels/index.js';
 import { GaussianFamily } from '../../storage/family.js';
 import { NoiseFamily, noiseOffsets } from '../../storage/noise.js';
@@ -30,7 +30,12 @@ class GaussianToOut extends FlatRule {
   }
 }
 
-@messageRule({ factor: GaussianFactor, to: 'mean', family: GaussianFamily, needs: { out: gaussianMessage, noise: anyNoise } })
+@messageRule({
+  factor: GaussianFactor,
+  to: 'mean',
+  family: GaussianFamily,
+  needs: { out: gaussianMessage, noise: anyNoise },
+})
 class GaussianToMean extends FlatRule {
   kernel(context: RuleContext): Kernel {
     return blur(context.layout('mean').size);
@@ -38,7 +43,7 @@ class GaussianToMean extends FlatRule {
 }
 
 /** [E mean, Q]. */
-@messageRule({ factor: GaussianFactor, to: 'out', needs: { mean: gaussianMarginal, noise: regularNoise } })
+@messageRule({ factor: GaussianFactor, to: 'out', needs: { mean: marginal(GaussianFamily), noise: regularNoise } })
 class GaussianMeanFieldToOut extends FlatRule {
   kernel(context: RuleContext): Kernel {
     const n = context.layout('mean').size;
@@ -56,7 +61,12 @@ const scalarReading: Kernel = (data, out, reading, noise) => {
 };
 
 /** [Λ E out, Λ], which for an observed `out` and a constant noise is exact. */
-@messageRule({ factor: GaussianFactor, to: 'mean', family: GaussianFamily, needs: { out: gaussianMarginal, noise: regularNoise } })
+@messageRule({
+  factor: GaussianFactor,
+  to: 'mean',
+  family: GaussianFamily,
+  needs: { out: gaussianMarginal, noise: regularNoise },
+})
 class GaussianReadingToMean extends FlatRule {
   kernel(context: RuleContext): Kernel {
     const n = context.layout('mean').size;

@@ -1,4 +1,12 @@
-import { constant, copyNumbers, FlatRule, messageRule, ObjectRule, type Kernel, type RuleContext } from 'marginalia/core';
+import {
+  constant,
+  copyNumbers,
+  FlatRule,
+  messageRule,
+  ObjectRule,
+  type Kernel,
+  type RuleContext,
+} from 'marginalia/core';
 import { MvNormal } from '../../distributions/index.js';
 import { LOG_2PI } from '../../distributions/normal.js';
 import { GaussianFamily } from '../../storage/family.js';
@@ -31,7 +39,8 @@ class SplitNoise {
     copyNumbers(data, noise, swept, 0, n * n);
     this.seenCount = this.logDet = 0;
     for (let k = 0; k < n; k++) {
-      isSeen[k] = !Number.isNaN(data[reading + k]) && swept[k * n + k] > SINGULAR_SHARE * data[noise + k * n + k] ? 1 : 0;
+      isSeen[k] =
+        !Number.isNaN(data[reading + k]) && swept[k * n + k] > SINGULAR_SHARE * data[noise + k * n + k] ? 1 : 0;
       if (!isSeen[k]) continue;
       this.seenCount++;
       this.logDet += Math.log(sweep(swept, n, k));
@@ -57,7 +66,9 @@ class SplitNoise {
   /** Entry (i, j) of E[rrᵀ], for observed entries. */
   moment(data: Float64Array, reading: number, mean: number, i: number, j: number): number {
     if (!(this.isSeen[i] & this.isSeen[j])) return 0;
-    return (data[reading + i] - data[mean + i]) * (data[reading + j] - data[mean + j]) + data[mean + this.n + i * this.n + j];
+    return (
+      (data[reading + i] - data[mean + i]) * (data[reading + j] - data[mean + j]) + data[mean + this.n + i * this.n + j]
+    );
   }
 }
 
@@ -90,7 +101,8 @@ class PartialEnergy extends FlatRule {
     return (data, result, reading, mean, noise) => {
       split.split(data, reading, noise);
       let trace = 0;
-      for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) trace += split.precision(i, j) * split.moment(data, reading, mean, i, j);
+      for (let i = 0; i < n; i++)
+        for (let j = 0; j < n; j++) trace += split.precision(i, j) * split.moment(data, reading, mean, i, j);
       data[result] = 0.5 * (trace + split.logDet - data[noise + gap] + split.seenCount * LOG_2PI);
     };
   }
@@ -113,7 +125,8 @@ class PartialToNoise extends FlatRule {
       data[result] = 0.5;
       for (let i = 0; i < n; i++) {
         extended.fill(0);
-        for (let k = 0; k < n; k++) for (let l = 0; l < n; l++) extended[l] += split.extension(i, k) * split.moment(data, reading, mean, k, l);
+        for (let k = 0; k < n; k++)
+          for (let l = 0; l < n; l++) extended[l] += split.extension(i, k) * split.moment(data, reading, mean, k, l);
         for (let j = 0; j <= i; j++) {
           let sum = split.remainder(i, j);
           for (let l = 0; l < n; l++) sum += extended[l] * split.extension(j, l);
@@ -143,12 +156,17 @@ class PartialPrediction extends ObjectRule {
     split.split(data, 0, noiseAt + (noiseLayout instanceof NoiseFamily ? noiseOffsets(n).predictive : 0));
     const indices = operands.out.map((_, i) => i);
     const sumOf = (term: (k: number) => number): number => indices.reduce((sum, k) => sum + term(k), 0);
-    const kept = indices.map((i) => indices.map((j) => (Number.isNaN(data[i]) ? Number(i === j) - split.extension(i, j) : 0)));
-    const fill = (i: number): number => data[meanAt + i] + sumOf((k) => (split.isSeen[k] ? split.extension(i, k) * (data[k] - data[meanAt + k]) : 0));
+    const kept = indices.map((i) =>
+      indices.map((j) => (Number.isNaN(data[i]) ? Number(i === j) - split.extension(i, j) : 0)),
+    );
+    const fill = (i: number): number =>
+      data[meanAt + i] + sumOf((k) => (split.isSeen[k] ? split.extension(i, k) * (data[k] - data[meanAt + k]) : 0));
     const spread = kept.map((row) => indices.map((j) => sumOf((k) => row[k] * data[meanAt + n + k * n + j])));
     return MvNormal.unchecked(
       operands.out.map((entry, i) => (Number.isNaN(entry) ? fill(i) : entry)),
-      indices.map((i) => indices.map((j) => split.remainder(i, j) + sumOf((k) => spread[Math.max(i, j)][k] * kept[Math.min(i, j)][k]))),
+      indices.map((i) =>
+        indices.map((j) => split.remainder(i, j) + sumOf((k) => spread[Math.max(i, j)][k] * kept[Math.min(i, j)][k])),
+      ),
     );
   }
 }

@@ -24,7 +24,14 @@ class GaussianFreeEnergy extends FlatRule {
 }
 
 /** Entry (i, j) of the product of two n by n matrices, whose rows lie `stride` apart. */
-function productEntry(left: Float64Array, row: number, right: Float64Array, column: number, n: number, stride: number): number {
+function productEntry(
+  left: Float64Array,
+  row: number,
+  right: Float64Array,
+  column: number,
+  n: number,
+  stride: number,
+): number {
   let sum = 0;
   for (let k = 0; k < n; k++) sum += left[row + k] * right[column + k * stride];
   return sum;
@@ -45,7 +52,8 @@ class GaussianJoint extends FlatRule {
       blurred(data, result, out, noise, 0);
       for (let i = 0; i < n; i++) {
         pull[i] = data[result + i] - productEntry(data, result + n + i * n, data, mean, n, 1);
-        for (let j = 0; j < n; j++) gain[i * n + j] = (i === j ? 1 : 0) - productEntry(data, noise + i * n, data, result + n + j, n, n);
+        for (let j = 0; j < n; j++)
+          gain[i * n + j] = (i === j ? 1 : 0) - productEntry(data, noise + i * n, data, result + n + j, n, n);
       }
       const [width, covariance] = [2 * n, result + 2 * n];
       for (let i = 0; i < n; i++) {
@@ -53,7 +61,8 @@ class GaussianJoint extends FlatRule {
         data[result + n + i] = data[mean + i] + productEntry(data, noise + i * n, pull, 0, n, 1);
         const row = covariance + (n + i) * width;
         copyNumbers(data, mean + n + i * n, data, covariance + i * width, n);
-        for (let j = 0; j < n; j++) data[covariance + j * width + n + i] = data[row + j] = productEntry(gain, i * n, data, mean + n + j, n, n);
+        for (let j = 0; j < n; j++)
+          data[covariance + j * width + n + i] = data[row + j] = productEntry(gain, i * n, data, mean + n + j, n, n);
         for (let j = 0; j <= i; j++) {
           const entry = productEntry(data, row, gain, j * n, n, 1) + productEntry(gain, i * n, data, noise + j, n, n);
           data[covariance + (n + j) * width + n + i] = data[row + n + j] = entry;

@@ -103,11 +103,14 @@ export class Gate {
     const { group, slots } = this;
     const { rows, table, scheme } = group;
     const isOutput = position === scheme.out;
-    const inboxOf = (variable: number): number => (variable >= 0 && isInStage(variable) ? inboxes.open(variable, isOutput) : -1);
+    const inboxOf = (variable: number): number =>
+      variable >= 0 && isInStage(variable) ? inboxes.open(variable, isOutput) : -1;
     const hasOptions = scheme.signature.optionInputs.includes(position);
     const options = hasOptions ? group.optionsAt(position).map(inboxOf) : undefined;
     const targets: Column = {
-      bases: options ? new Int32Array(rows.length) : Int32Array.from(rows, (node) => inboxOf(slots.structure.variableAt(node, position))),
+      bases: options
+        ? new Int32Array(rows.length)
+        : Int32Array.from(rows, (node) => inboxOf(slots.structure.variableAt(node, position))),
       shifts: table.indices[position].map((option) => options?.[option] ?? 0),
     };
     if ((options ?? targets.bases).every((inbox) => inbox < 0)) return;

@@ -19,7 +19,9 @@ export function emitMixture(slots: Slots, sweeps: Sweeps, out: number, asObject:
   const family = scheme.family as Family;
   emitter.subject = rows[0];
   if (!asObject && !family.average) {
-    throw new MissingRuleError(`A mixture of ${family.describe()} variables can be returned, but not used in a factor.`);
+    throw new MissingRuleError(
+      `A mixture of ${family.describe()} variables can be returned, but not used in a factor.`,
+    );
   }
   const predictions = new Set<Step>();
   const forwards = sweeps.of((constantOptions) => {
@@ -42,7 +44,11 @@ export function emitMixture(slots: Slots, sweeps: Sweeps, out: number, asObject:
         const component = components[configuration];
         sweep.run(data, component, 0, configuration);
         if (!asObject || data[weights + configuration] === 0) continue;
-        parts.push((predictions.has(sweep.step) ? objectAt(data, component) : family.read(data, component)) as Distribution<Variate>);
+        parts.push(
+          (predictions.has(sweep.step)
+            ? objectAt(data, component)
+            : family.read(data, component)) as Distribution<Variate>,
+        );
         shares.push(data[weights + configuration]);
       }
     }

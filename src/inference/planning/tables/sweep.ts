@@ -45,8 +45,11 @@ export class Sweep {
 
   /** Like `run`, with one operand taken from another place. */
   runWith(data: Float64Array, out: number, row: number, configuration: number, replaced: number, at: number): void {
-    const offsets = this.columns.map(({ bases, shifts }, i) => (i === replaced ? at : bases[row] + shifts[configuration]));
-    if (offsets.length <= DIRECT_OPERANDS) return this.kernel(data, out, offsets[0], offsets[1], offsets[2], offsets[3]);
+    const offsets = this.columns.map(({ bases, shifts }, i) =>
+      i === replaced ? at : bases[row] + shifts[configuration],
+    );
+    if (offsets.length <= DIRECT_OPERANDS)
+      return this.kernel(data, out, offsets[0], offsets[1], offsets[2], offsets[3]);
     data.set(offsets, this.list);
     this.kernel(data, out, this.list, 0, 0, 0);
   }
@@ -86,7 +89,10 @@ export class Sweeps {
     const mixed = optionInputs.filter((position) => ports[position].otherLayout);
     if (mixed.length === 0) return new Map([[0, all]]);
     const masks = all.map((i) =>
-      mixed.reduce((mask, position) => (group.optionsAt(position)[indices[position][i]] < 0 ? mask | (1 << position) : mask), 0),
+      mixed.reduce(
+        (mask, position) => (group.optionsAt(position)[indices[position][i]] < 0 ? mask | (1 << position) : mask),
+        0,
+      ),
     );
     return new Map([...new Set(masks)].map((mask) => [mask, all.filter((i) => masks[i] === mask)]));
   }

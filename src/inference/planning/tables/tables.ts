@@ -40,7 +40,8 @@ export class Tables {
   emitGateMessages(isInStage: (variable: number) => boolean): void {
     const { slots } = this;
     const inboxes = new Inboxes(slots);
-    for (const gate of this.gates) for (const position of gate.group.table.continuous) gate.send(position, isInStage, inboxes);
+    for (const gate of this.gates)
+      for (const position of gate.group.table.continuous) gate.send(position, isInStage, inboxes);
     for (const [variable, inbox] of inboxes.asInput) slots.pool(variable, inbox);
     for (const [variable, inbox] of inboxes.asOutput) {
       const { toBelief, beliefLength } = slots.schemes[variable].arithmetic;
