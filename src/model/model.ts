@@ -31,3 +31,8 @@ export class Model<Data = unknown, Returned = unknown> {
 export function model<Returned, Data = void>(build: (m: ModelBuilder, data: Data) => Returned): Model<Data, Returned> {
   return new Model(build);
 }
+
+export function checkModel(given: unknown, owner: string): void {
+  if (!(given instanceof Model))
+    refuseValue(`The first argument of ${owner}`, 'made by model(...) or unroll(...)', given);
+}
