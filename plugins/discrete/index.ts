@@ -4,7 +4,7 @@ import { distributionClasses } from './distributions/provided.js';
 import { factorClasses } from './factors/provided.js';
 
 export * from './distributions/index.js';
-export { bernoulli, type BernoulliInputs } from './factors/bernoulli.js';
+export { bernoulli, LogitFactor, ProbitFactor, type BernoulliInputs } from './factors/bernoulli.js';
 export { categorical, type CategoricalInputs } from './factors/categorical.js';
 export { CategoricalFamily } from './storage/family.js';
 export { ConstantProbabilities, probabilityForms, SimplexFamily } from './storage/probabilities.js';

@@ -1,5 +1,5 @@
 import { CategoricalFamilyRule } from '../storage/family.js';
-import { BernoulliFactor } from './bernoulli.js';
+import { bernoulliClasses } from './bernoulli.js';
 import { categoricalClasses } from './categorical.js';
 
-export const factorClasses = [CategoricalFamilyRule, ...categoricalClasses, BernoulliFactor];
+export const factorClasses = [CategoricalFamilyRule, ...categoricalClasses, ...bernoulliClasses];

@@ -1,0 +1,249 @@
+import {
+  checkParameterNames,
+  chooseAlternative,
+  constant,
+  Factor,
+  FlatRule,
+  forms,
+  logMvGamma,
+  marginal,
+  messageRule,
+  MissingRuleError,
+  refuseValue,
+  registerFactor,
+  toMatrix,
+  ValueForm,
+  type Family,
+  type Input,
+  type Kernel,
+  type Layout,
+  type Memory,
+  type Ports,
+  type RuleContext,
+  type VariableKind,
+} from 'marginalia/core';
+import { noiseOffsets, type MatrixInput, type ScalarInput } from '../../gaussian/index.js';
+import { DefiniteConstant, DefiniteFamily } from '../storage/definite.js';
+
+/**
+ * The parameters of {@link exponential}: `rate`, which may be a `gamma` variable, or `scale`, which may be an
+ * `inverseGamma` one.
+ * @group Factors
+ */
+export type ExponentialInputs =
+  { readonly rate: ScalarInput; readonly scale?: never } | { readonly scale: ScalarInput; readonly rate?: never };
+
+/**
+ * The parameters of {@link gamma}: a shape, and a rate or a scale as {@link ExponentialInputs} has them.
+ * @group Factors
+ */
+export type GammaInputs = { readonly shape: Input<'finite', number> } & ExponentialInputs;
+
+/**
+ * The parameters of {@link inverseGamma}.
+ * @group Factors
+ */
+export interface InverseGammaInputs {
+  /** The shape. */
+  readonly shape: Input<'finite', number>;
+  /** The rate of the reciprocal. It may be a `gamma` variable. */
+  readonly scale: ScalarInput;
+}
+
+/**
+ * The parameters of {@link wishart} and {@link inverseWishart}, for n by n matrices.
+ * @group Factors
+ */
+export interface WishartInputs {
+  /** Any number above n - 1. */
+  readonly degreesOfFreedom: Input<'finite', number>;
+  /** A positive definite matrix. It may be a variable of the other of the two kinds. */
+  readonly scale: MatrixInput;
+}
+
+/** The ports `shape` and `rate` are h and B of a {@link DefiniteFamily} for a number, and twice those for a matrix. */
+abstract class DefiniteFactor<Kind extends VariableKind, Parameters extends object> extends Factor<Kind, Parameters> {}
+
+function checkConjugate(layout: Layout, conjugate: DefiniteFamily, name: string): void {
+  if (layout instanceof DefiniteFamily && layout !== conjugate)
+    throw new MissingRuleError(`A latent ${name} must be ${conjugate.describe()} here, but is ${layout.describe()}.`);
+}
+
+function attachRate(ports: Ports, value: unknown, conjugate: DefiniteFamily, name: string): void {
+  checkConjugate(ports.input('rate', value, conjugate.parameter, name), conjugate, name);
+}
+
+function connectGamma(ports: Ports, shape: unknown, parameters: ExponentialInputs, owner: string): Family {
+  const name = chooseAlternative(parameters, ['rate', 'scale'], owner);
+  ports.input('shape', shape, forms.positive);
+  attachRate(ports, parameters[name], name === 'rate' ? DefiniteFamily.gamma : DefiniteFamily.inverseGamma, name);
+  return DefiniteFamily.gamma;
+}
+
+@registerFactor('gamma')
+class GammaFactor extends DefiniteFactor<'scalar', GammaInputs> {
+  connect(ports: Ports): Family {
+    checkParameterNames(this.parameters, ['shape', 'rate', 'scale'], 'gamma');
+    return connectGamma(ports, this.parameters.shape, this.parameters, 'gamma');
+  }
+}
+
+@registerFactor('exponential')
+class ExponentialFactor extends DefiniteFactor<'scalar', ExponentialInputs> {
+  connect(ports: Ports): Family {
+    checkParameterNames(this.parameters, ['rate', 'scale'], 'exponential');
+    return connectGamma(ports, 1, this.parameters, 'exponential');
+  }
+}
+
+@registerFactor('inverseGamma')
+class InverseGammaFactor extends DefiniteFactor<'scalar', InverseGammaInputs> {
+  connect(ports: Ports): Family {
+    checkParameterNames(this.parameters, ['shape', 'scale'], 'inverseGamma');
+    ports.input('shape', this.parameters.shape, forms.positive);
+    attachRate(ports, this.parameters.scale, DefiniteFamily.gamma, 'scale');
+    return DefiniteFamily.inverseGamma;
+  }
+}
+
+/** A definite matrix of whatever size it has. */
+class ScaleForm extends ValueForm {
+  readonly expected = 'a matrix';
+
+  constructor(readonly conjugate: (n: number) => DefiniteFamily) {
+    super();
+  }
+
+  fits({ kind }: Layout): boolean {
+    return kind === 'matrix';
+  }
+
+  store(value: unknown, name: string, memory: Memory): Layout {
+    return this.conjugate(toMatrix(value, name).length).parameter.store(value, name, memory);
+  }
+}
+
+const scaleForms = {
+  wishart: new ScaleForm(DefiniteFamily.inverseWishart),
+  inverseWishart: new ScaleForm(DefiniteFamily.wishart),
+};
+
+function connectWishart(ports: Ports, parameters: WishartInputs, owner: keyof typeof scaleForms): Family {
+  checkParameterNames(parameters, ['degreesOfFreedom', 'scale'], owner);
+  ports.input('shape', parameters.degreesOfFreedom, forms.positive, 'degreesOfFreedom');
+  const scale = ports.input('rate', parameters.scale, scaleForms[owner], 'scale');
+  const n = scale.size;
+  checkConjugate(scale, scaleForms[owner].conjugate(n), 'scale');
+  const degrees = ports.known(parameters.degreesOfFreedom) as number;
+  if (degrees <= n - 1) refuseValue('degreesOfFreedom', `above ${n - 1} at size ${n}`, degrees);
+  return DefiniteFamily[owner](n);
+}
+
+@registerFactor('wishart')
+class WishartFactor extends DefiniteFactor<'matrix', WishartInputs> {
+  connect(ports: Ports): Family {
+    return connectWishart(ports, this.parameters, 'wishart');
+  }
+}
+
+@registerFactor('inverseWishart')
+class InverseWishartFactor extends DefiniteFactor<'matrix', WishartInputs> {
+  connect(ports: Ports): Family {
+    return connectWishart(ports, this.parameters, 'inverseWishart');
+  }
+}
+
+const [shape, definite] = [constant(), marginal(DefiniteFamily, DefiniteConstant)];
+
+function sizesOf(context: RuleContext): { family: DefiniteFamily; n: number; unit: number } {
+  const family = context.family as DefiniteFamily;
+  return { family, n: family.size, unit: family.kind === 'scalar' ? 1 : 0.5 };
+}
+
+@messageRule({ factor: DefiniteFactor, to: 'out', needs: { shape, rate: definite } })
+class DefiniteToOut extends FlatRule {
+  kernel(context: RuleContext): Kernel {
+    const { family, n, unit } = sizesOf(context);
+    return (data, result, h, rate) => {
+      for (let i = 0; i < n * n; i++) data[result + family.shapeOffset + 1 + i] = unit * data[rate + n * n + i];
+      family.complete(data, result, unit * data[h]);
+    };
+  }
+}
+
+@messageRule({ factor: DefiniteFactor, to: 'rate', family: DefiniteFamily, needs: { shape, out: definite } })
+class DefiniteToRate extends FlatRule {
+  kernel(context: RuleContext): Kernel {
+    const { n, unit } = sizesOf(context);
+    return (data, result, h, out) => {
+      data[result] = unit * data[h];
+      for (let i = 0; i < n * n; i++) data[result + 1 + i] = unit * data[out + n * n + i];
+    };
+  }
+}
+
+@messageRule({ factor: DefiniteFactor, gives: 'energy', needs: { shape, rate: definite, out: definite } })
+class DefiniteEnergy extends FlatRule {
+  kernel(context: RuleContext): Kernel {
+    const { family, n, unit } = sizesOf(context);
+    const { precision, logDet } = noiseOffsets(n);
+    return (data, result, given, rate, out) => {
+      const h = unit * data[given];
+      const power = h + family.powerShift;
+      let energy = logMvGamma(h, n) - h * (data[rate + logDet] + n * Math.log(unit));
+      for (let i = precision; i < logDet; i++) energy += unit * data[rate + i] * data[out + i];
+      data[result] = power === 0 ? energy : energy - power * data[out + logDet];
+    };
+  }
+}
+
+export const definiteClasses = [
+  ...[GammaFactor, ExponentialFactor, InverseGammaFactor, WishartFactor, InverseWishartFactor],
+  ...[DefiniteToOut, DefiniteToRate, DefiniteEnergy],
+];
+
+/**
+ * A positive number: an unknown precision or rate.
+ *
+ * @example
+ * ```ts
+ * const precision = m.latent(gamma({ shape: 1, rate: 1 }));
+ * m.observe(normal({ mean: 0, precision }), 0.3);
+ * ```
+ * @group Factors
+ */
+export function gamma(parameters: GammaInputs): Factor<'scalar'> {
+  return new GammaFactor(parameters);
+}
+
+/**
+ * A waiting time: a {@link gamma} of shape 1.
+ * @group Factors
+ */
+export function exponential(parameters: ExponentialInputs): Factor<'scalar'> {
+  return new ExponentialFactor(parameters);
+}
+
+/**
+ * The reciprocal of a {@link gamma} variable: an unknown variance.
+ * @group Factors
+ */
+export function inverseGamma(parameters: InverseGammaInputs): Factor<'scalar'> {
+  return new InverseGammaFactor(parameters);
+}
+
+/**
+ * An unknown precision matrix, whose mean is `degreesOfFreedom` times `scale`.
+ * @group Factors
+ */
+export function wishart(parameters: WishartInputs): Factor<'matrix'> {
+  return new WishartFactor(parameters);
+}
+
+/**
+ * An unknown covariance matrix: the inverse of a {@link wishart} variable whose scale is the inverse of `scale`.
+ * @group Factors
+ */
+export function inverseWishart(parameters: WishartInputs): Factor<'matrix'> {
+  return new InverseWishartFactor(parameters);
+}

@@ -1,0 +1,13 @@
+import { DefiniteFamilyRule } from '../storage/definite.js';
+import { DirichletFamilyRule } from '../storage/dirichlet.js';
+import { definiteClasses } from './definite.js';
+import { dirichletClasses } from './dirichlet.js';
+import { poissonClasses } from './poisson.js';
+
+export const factorClasses = [
+  DefiniteFamilyRule,
+  DirichletFamilyRule,
+  ...definiteClasses,
+  ...dirichletClasses,
+  ...poissonClasses,
+];
