@@ -4,6 +4,7 @@ import { distributionClasses } from './distributions/provided.js';
 import { factorClasses } from './factors/provided.js';
 
 export * from './distributions/index.js';
+export { potentialOffsets, type PotentialOffsets } from './clusters/format.js';
 export { dot, multiply } from './factors/linear.js';
 export { GaussianFactor, mvNormal, normal } from './factors/normal/factor.js';
 export type { MatrixInput, MvNormalInputs, NormalInputs, ScalarInput, VectorInput } from './factors/normal/factor.js';

@@ -1,54 +1,57 @@
 import type { Kernel } from './layout.js';
 
 /**
- * What can be multiplied into a cluster: a belief or a likelihood of one variable, what a factor's `potential` rule
- * or its table gives, or the message of another cluster.
+ * What can be multiplied into a cluster: a belief or a likelihood, what a factor's `potential` rule or its table gives,
+ * or the message of another cluster.
  * @group Rules
  */
 export type ClusterSource = 'belief' | 'likelihood' | 'potential' | 'message';
 
 /**
- * The kernels of one cluster of a junction tree. Its leading variables are eliminated, and the rest are its
- * separator. `positions` name variables by their place in the cluster, and may repeat.
+ * The kernels of one cluster of a junction tree, which all work on it in place. Its leading variables are its
+ * separator, and the rest are eliminated. Its first number is a log scale, which at the root ends as the log evidence.
+ *
+ * `positions` name variables by their place in the cluster. Those of a separator ascend, and others may repeat.
  * @group Rules
  */
 export interface ClusterKernels {
   /** How many numbers the cluster takes. */
   readonly length: number;
-  /** How many numbers its message takes. */
-  readonly messageLength: number;
-  /** How many numbers the joint posterior of its variables takes. */
-  readonly posteriorLength: number;
   /** `(cluster)`: makes it the constant one. */
   readonly clear: Kernel;
-  /** `(cluster, source)`: multiplies the source in. */
-  absorb(source: ClusterSource, positions: readonly number[]): Kernel;
   /**
-   * `(message, cluster)`: integrates the leading variables out, and leaves their conditional in the cluster.
-   * The last number of the message is a log scale, which for an empty separator is the log evidence.
+   * `(cluster, source, anchor)`: multiplies the source in. A message is given as the cluster that sends it, and a belief
+   * of several variables as their joint posterior. A likelihood that may be improper comes with an anchor, a belief
+   * near which it matters; otherwise that operand is 0.
+   * @param length How many numbers a potential takes.
    */
+  absorb(source: ClusterSource, positions: readonly number[], length: number): Kernel;
+  /** `(cluster)`: integrates out what is eliminated, leaving its conditional and the message to the parent. */
   readonly eliminate: Kernel;
-  /** `(posterior, cluster, separator)`: the joint posterior, from the conditional and the separator's. */
+  /** `(child, cluster)`: replaces a child's message by the posterior of its separator. */
+  inform(positions: readonly number[]): Kernel;
+  /** `(cluster)`: makes the posterior of all its variables, once it has been informed or if it is the root. */
   readonly expand: Kernel;
-  /** `(out, posterior)`: the joint posterior of some of the variables. */
-  project(positions: readonly number[]): Kernel;
-  /** `(out, posterior)`: the belief of one variable. */
+  /** `(out, cluster)`: the belief of one variable. */
   marginal(position: number): Kernel;
+  /** `(out, cluster)`: the joint posterior of several. */
+  joint(positions: readonly number[]): Kernel;
 }
 
 /**
- * What exact inference on loops needs from a family.
+ * What exact inference on loops needs from a family. A factor joins a cluster if it has a `potential` rule, and the
+ * families of its joint ports all have the same algebra.
  * @group Rules
  */
 export abstract class ClusterAlgebra {
   /** The work that a cluster of variables of these sizes takes, which `clusterBudget` bounds. */
   abstract cost(sizes: readonly number[]): number;
 
-  /** The kernels for a cluster of variables of these sizes, of which the first `eliminated` are eliminated. */
-  abstract cluster(sizes: readonly number[], eliminated: number): ClusterKernels;
+  /** The kernels for a cluster of variables of these sizes, of which the first `kept` are its separator. */
+  abstract cluster(sizes: readonly number[], kept: number): ClusterKernels;
 
   /**
-   * `(out, likelihood, belief)`: one number, the expected log of the likelihood as `absorb` scales it.
+   * `(out, likelihood, belief, anchor)`: one number, the expected log of the likelihood as `absorb` scales it.
    * A finite family needs none.
    */
   expectedLogLikelihood?(size: number): Kernel;
