@@ -13,9 +13,9 @@ export class Links {
 
   constructor({ graph, status, schemes }: Structure) {
     const { operands, firstEdge } = graph;
-    const firstUse = (this.firstUse = new Int32Array(graph.count));
-    const nextUse = (this.nextUse = new Int32Array(graph.edgeCount));
-    const owner = (this.owner = new Int32Array(graph.edgeCount));
+    const firstUse = (this.firstUse = graph.columns.ints(graph.count));
+    const nextUse = (this.nextUse = graph.columns.ints(graph.edgeCount));
+    const owner = (this.owner = graph.columns.ints(graph.edgeCount));
     for (let node = graph.count - 1; node >= 0; node--) {
       const own = status[node];
       if (!(own & (Status.Informed | Status.Promoted)) || own & Status.Pure) continue;

@@ -3,8 +3,10 @@ export class Partition {
   /** How far before each node its parent lies, so that zeros make every node a root. */
   private readonly gaps: Int32Array;
 
-  constructor(source: number | Partition) {
-    this.gaps = typeof source === 'number' ? new Int32Array(source) : source.gaps.slice();
+  /** @param source The number of nodes, a column of zeros to work in, or a partition to copy. */
+  constructor(source: number | Int32Array | Partition) {
+    if (source instanceof Partition) this.gaps = source.gaps.slice();
+    else this.gaps = typeof source === 'number' ? new Int32Array(source) : source;
   }
 
   rootOf(node: number): number {

@@ -34,17 +34,17 @@ export class Slots {
     readonly structure: Structure,
     readonly emitter: Emitter,
   ) {
-    const { count, edgeCount } = (this.graph = structure.graph);
+    const { count, edgeCount, columns } = (this.graph = structure.graph);
     this.schemes = structure.schemes;
-    this.marginal = new Int32Array(count);
-    this.belief = new Int32Array(count);
-    this.pooled = new Int32Array(count);
-    this.likelihood = new Int32Array(count);
-    this.toFactor = new Int32Array(edgeCount);
-    this.toVariable = new Int32Array(edgeCount);
-    this.state = new Int32Array(count);
-    this.joint = new Int32Array(count);
-    this.ownsPool = new Uint8Array(count);
+    this.marginal = columns.ints(count);
+    this.belief = columns.ints(count);
+    this.pooled = columns.ints(count);
+    this.likelihood = columns.ints(count);
+    this.toFactor = columns.ints(edgeCount);
+    this.toVariable = columns.ints(edgeCount);
+    this.state = columns.ints(count);
+    this.joint = columns.ints(count);
+    this.ownsPool = columns.bytes(count);
   }
 
   /** Emits a step of a node's factor. */

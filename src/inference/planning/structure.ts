@@ -52,10 +52,10 @@ export class Structure {
     readonly graph: ModelGraph,
     private readonly catalogue: Catalogue,
   ) {
-    this.status = new Uint8Array(graph.count);
+    this.status = graph.columns.bytes(graph.count);
     this.schemes = new Array<Scheme>(graph.count);
-    this.users = new Int32Array(graph.count);
-    this.blocks = new Partition(graph.count);
+    this.users = graph.columns.ints(graph.count);
+    this.blocks = new Partition(graph.columns.ints(graph.count));
     this.chooseSchemes();
     this.findBlocks();
   }

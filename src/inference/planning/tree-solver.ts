@@ -26,11 +26,11 @@ export class TreeSolver {
     readonly slots: Slots,
     readonly links: Links,
   ) {
-    const { count } = slots.graph;
-    this.variables = new Int32Array(count);
-    this.factorEntries = new Int32Array(count);
-    this.entry = new Int32Array(count);
-    this.isReached = new Uint8Array(count);
+    const { count, columns } = slots.graph;
+    this.variables = columns.ints(count);
+    this.factorEntries = columns.ints(count);
+    this.entry = columns.ints(count);
+    this.isReached = columns.bytes(count);
     this.loopEdges = slots.structure.loopEdges.size > 0 ? slots.structure.loopEdges : undefined;
   }
 

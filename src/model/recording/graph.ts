@@ -1,5 +1,6 @@
 import { LimitExceededError } from '../../errors/index.js';
 import { GROWTH, Memory } from '../storage/memory.js';
+import { Columns } from './columns.js';
 import { signatures, type Port, type Signature } from './signature.js';
 
 /**
@@ -60,6 +61,7 @@ export class ModelGraph {
   hasFactorised = false;
   /** The constants, and after them the numbers that inference works on. */
   readonly memory = new Memory();
+  readonly columns = new Columns();
   /** Tells this use of the graph from every other, of any graph. */
   recording = ++recordings;
 
@@ -107,6 +109,7 @@ export class ModelGraph {
     this.names = undefined;
     this.hasFactorised = false;
     this.memory.clear();
+    this.columns.reclaim();
     this.recording = ++recordings;
   }
 

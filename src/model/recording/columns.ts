@@ -1,0 +1,31 @@
+/** Shorter columns are always fresh: they are cheap, and a cached plan may keep them. */
+const SHORTEST_REUSED = 2 ** 15;
+
+/**
+ * Hands out zeroed columns for planning on one graph. Long ones are reused by the next graph, since clearing memory
+ * costs far less than faulting in new pages, and makes no work for the garbage collector.
+ */
+export class Columns {
+  private readonly buffers: ArrayBuffer[] = [];
+  private taken = 0;
+
+  ints(length: number): Int32Array {
+    return length < SHORTEST_REUSED ? new Int32Array(length) : new Int32Array(this.take(4 * length), 0, length);
+  }
+
+  bytes(length: number): Uint8Array {
+    return length < SHORTEST_REUSED ? new Uint8Array(length) : new Uint8Array(this.take(length), 0, length);
+  }
+
+  /** Takes back all the long columns. */
+  reclaim(): void {
+    this.taken = 0;
+  }
+
+  private take(byteLength: number): ArrayBuffer {
+    const spare = this.buffers.at(this.taken++);
+    if (!spare || spare.byteLength < byteLength) return (this.buffers[this.taken - 1] = new ArrayBuffer(byteLength));
+    new Uint8Array(spare, 0, byteLength).fill(0);
+    return spare;
+  }
+}
