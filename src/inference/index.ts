@@ -2,3 +2,4 @@ export * from './engine/index.js';
 export { infer, inferIterations, type InferenceArguments } from './infer.js';
 export type { InferenceOptions, SolverOptions, StartingValues } from './options.js';
 export type { InferenceResult } from './solving.js';
+export { createEngine, EngineVariable, ModelEngine, type EngineVariables } from './live/model-engine.js';

@@ -56,8 +56,13 @@ function toFactor(source: unknown): Factor {
  * @group Models
  */
 export class ModelBuilder {
+  private observationCount = 0;
+
   /** @internal */
-  constructor(private readonly recorder: Recorder) {}
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly replacements?: ReadonlyMap<number, unknown>,
+  ) {}
 
   /**
    * Adds an unobserved variable.
@@ -80,7 +85,11 @@ export class ModelBuilder {
   /** Adds a reading from a fixed distribution, which counts towards the evidence. */
   observe<D extends Distribution>(distribution: D, value: Reading<KindOf<D>>, name?: string): Variable<KindOf<D>>;
   observe(source: Factor | Distribution, value: unknown, name?: string): Variable {
-    return new Variable(this.recorder, this.add(source, isMissing(value) ? UNOBSERVED : value, Flag.Observation, name));
+    const { replacements, observationCount } = this;
+    const reading = replacements?.has(observationCount) ? replacements.get(observationCount) : value;
+    const node = this.add(source, isMissing(reading) ? UNOBSERVED : reading, Flag.Observation, name);
+    this.observationCount++;
+    return new Variable(this.recorder, node);
   }
 
   /** Says that `x` lies in the domain. The evidence includes the probability of that. */

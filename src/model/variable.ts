@@ -17,7 +17,7 @@ export class Variable<Kind extends VariableKind = VariableKind> {
   /** @internal */
   declare readonly owner: VariableOwner;
 
-  /** Identifies the variable in its model's engine and backend. */
+  /** @internal */
   declare readonly id: number;
 
   /** @internal */

@@ -1,6 +1,6 @@
 import { refuseValue } from '../errors/index.js';
 import { Signal } from './signal.js';
-import { ArrayStorage, SignalStore } from './store.js';
+import { SignalStore } from './store.js';
 
 /**
  * A set of signals that may depend on each other, with no factor graph behind them.
@@ -15,7 +15,7 @@ import { ArrayStorage, SignalStore } from './store.js';
  * @group Signals
  */
 export class SignalGraph<Value = unknown> {
-  readonly #store = new SignalStore(new ArrayStorage<Value>(), (row) => `signal ${row}`);
+  readonly #store = new SignalStore<Value>((row) => `signal ${row}`);
 
   /** Adds a signal, with or without a value. */
   createSignal(value?: Value): Signal<Value> {

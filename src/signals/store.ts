@@ -4,14 +4,8 @@ import { sweep } from './sweep.js';
 import { SignalTable } from './table.js';
 import { Watchers } from './watchers.js';
 
-/** Where the values of rows live. `get` is asked only for rows that have been set or computed. */
-export interface ValueStorage<Value> {
-  get(row: number): Value;
-  set(row: number, value: Value): void;
-}
-
 /** Keeps each value as it is given. */
-export class ArrayStorage<Value> implements ValueStorage<Value> {
+class ArrayStorage<Value> {
   private readonly values: (Value | undefined)[] = [];
 
   get(row: number): Value {
@@ -28,13 +22,11 @@ export class ArrayStorage<Value> implements ValueStorage<Value> {
 /** Joins the readiness of rows to their values and their subscribers. */
 export class SignalStore<Value> {
   readonly table = new SignalTable();
+  private readonly storage = new ArrayStorage<Value>();
   private readonly watchers = new Watchers(this.table, (row) => this.storage.get(row));
 
   /** @param describe Names a row in an error, as in "signal 3". */
-  constructor(
-    private readonly storage: ValueStorage<Value>,
-    readonly describe: (row: number) => string,
-  ) {}
+  constructor(readonly describe: (row: number) => string) {}
 
   read(row: number): Value | undefined {
     return this.table.hasValue(row) ? this.storage.get(row) : undefined;

@@ -1,9 +1,9 @@
 import { NotComputableError } from '../../errors/index.js';
-import { SignalStore, type ValueStorage } from '../../signals/store.js';
+import type { ModelBackend } from '../../model/backend.js';
+import { SignalStore } from '../../signals/store.js';
 import { findBlockage } from '../../signals/sweep.js';
-import type { SignalTable } from '../../signals/table.js';
 import type { JointMarginalMetadata, SignalMetadata } from './metadata.js';
-import type { Wiring } from './wiring.js';
+import { Wiring } from './wiring.js';
 
 /** All the signals of one engine: those of its wiring, and the joint marginals added since. */
 export class EngineSignals<Value> {
@@ -11,13 +11,9 @@ export class EngineSignals<Value> {
   readonly wiring: Wiring;
   private readonly added = new Map<number, JointMarginalMetadata>();
 
-  constructor(
-    storage: ValueStorage<Value>,
-    wire: (table: SignalTable) => Wiring,
-    describe: (metadata: SignalMetadata) => string,
-  ) {
-    this.store = new SignalStore(storage, (row) => describe(this.metadata(row)));
-    this.wiring = wire(this.store.table);
+  constructor(backend: ModelBackend, describe: (metadata: SignalMetadata) => string) {
+    this.store = new SignalStore((row) => describe(this.metadata(row)));
+    this.wiring = new Wiring(backend, this.store.table);
   }
 
   metadata(row: number): SignalMetadata {

@@ -1,16 +1,12 @@
 import type { Observable } from 'rxjs';
-import { InvalidInputError, NotComputableError, refuseValue } from '../../errors/index.js';
+import { InvalidInputError, refuseValue } from '../../errors/index.js';
 import type { Connection, ConnectionSelector, ModelBackend } from '../../model/backend.js';
 import { Signal } from '../../signals/index.js';
-import { ArrayStorage, type ValueStorage } from '../../signals/store.js';
-import type { SignalTable } from '../../signals/table.js';
 import { EngineSignals } from './engine-signals.js';
 import { InferenceSignal, type Computation, type InferenceTargets, type TraceEntry } from './inference-signal.js';
 import { describeNode, describeSignal, type SignalMetadata } from './metadata.js';
 import { checkEngineOptions, type InferenceEngineOptions } from './options.js';
 import { InferenceRequest, listTargets } from './request.js';
-import { StandardWiring } from './standard-wiring.js';
-import { NO_SIGNAL, type Wiring } from './wiring.js';
 
 /**
  * Passes messages over a factor graph. The engine decides what to compute and in which order, and a
@@ -47,7 +43,7 @@ export class InferenceEngine<Value = unknown, VariableData = unknown, FactorData
 
   /** Creates the signals with their types, metadata and dependencies, unless that has been done. */
   prepareSignalsMetadata(): void {
-    this.signals();
+    this.#prepared();
   }
 
   /** The ids of all variables. */
@@ -87,21 +83,21 @@ export class InferenceEngine<Value = unknown, VariableData = unknown, FactorData
 
   /** The signal of a variable's marginal. */
   getMarginal(variableId: number): InferenceSignal<Value> {
-    return new InferenceSignal(this.signals(), this.#marginalRow(variableId));
+    return new InferenceSignal(this.#prepared(), this.#marginalRow(variableId));
   }
 
   /** The signal of the message from a factor to a variable. `which` picks among several connections of the two. */
   getMessageToVariable(variableId: number, factorId: number, which?: ConnectionSelector): InferenceSignal<Value> {
     const connection = this.backend.connection(variableId, factorId, which);
-    const row = this.signals().wiring.messageToVariable(connection.id);
-    return new InferenceSignal(this.signals(), this.#existing(row, { type: 'MessageToVariable', connection }));
+    const row = this.#prepared().wiring.messageToVariable(connection.id);
+    return new InferenceSignal(this.#prepared(), row);
   }
 
   /** The signal of the message from a variable to a factor. `which` picks among several connections of the two. */
   getMessageToFactor(variableId: number, factorId: number, which?: ConnectionSelector): InferenceSignal<Value> {
     const connection = this.backend.connection(variableId, factorId, which);
-    const row = this.signals().wiring.messageToFactor(connection.id);
-    return new InferenceSignal(this.signals(), this.#existing(row, { type: 'MessageToFactor', connection }));
+    const row = this.#prepared().wiring.messageToFactor(connection.id);
+    return new InferenceSignal(this.#prepared(), row);
   }
 
   /**
@@ -114,7 +110,7 @@ export class InferenceEngine<Value = unknown, VariableData = unknown, FactorData
     }
     const ids = Object.freeze(Array.from(variableIds, (id) => this.backend.checkVariableId(id)));
     const messages = factorId === undefined ? [] : this.#messagesToFactorOf(ids, factorId);
-    const signals = this.signals();
+    const signals = this.#prepared();
     const row = signals.addJointMarginal(Object.freeze({ type: 'JointMarginal', variableIds: ids, factorId }));
     for (const message of messages) signals.store.table.addDependency(row, message, true);
     return new InferenceSignal(signals, row);
@@ -122,27 +118,27 @@ export class InferenceEngine<Value = unknown, VariableData = unknown, FactorData
 
   /** Sets or changes an observation: `value` becomes the variable's marginal and its message to every factor. */
   setObservation(variableId: number, value: Value): void {
-    this.signals().store.assign(this.#outgoingRows(variableId), value, true);
+    this.#prepared().store.assign(this.#outgoingRows(variableId), value, true);
   }
 
   /** Makes an observed variable latent again. Every value that the observation reached is forgotten. */
   clearObservation(variableId: number): void {
-    const { table } = this.signals().store;
+    const { table } = this.#prepared().store;
     for (const row of this.#outgoingRows(variableId)) if (table.isPinned(row)) table.unpin(row);
   }
 
   /** Gives a provisional value to each message to a factor that has none, so that loops can start. */
   setStartingMessages(start: (signal: InferenceSignal<Value>) => Value): void {
     if (typeof start !== 'function') refuseValue('The argument of setStartingMessages', 'a function', start);
-    const signals = this.signals();
+    const signals = this.#prepared();
     const all = Array.from({ length: this.backend.connectionCount }, (_, id) => signals.wiring.messageToFactor(id));
-    const rows = all.filter((row) => row !== NO_SIGNAL && !signals.store.table.hasValue(row));
+    const rows = all.filter((row) => !signals.store.table.hasValue(row));
     signals.store.start(rows, (row) => start(new InferenceSignal(signals, row)));
   }
 
   /** Prepares a request for some marginals, or other signals, without computing anything. */
   requestInferenceFor(targets: InferenceTargets<Value>): InferenceRequest<Value> {
-    return new InferenceRequest(this.signals(), this.#targetRows(targets));
+    return new InferenceRequest(this.#prepared(), this.#targetRows(targets));
   }
 
   /**
@@ -152,10 +148,13 @@ export class InferenceEngine<Value = unknown, VariableData = unknown, FactorData
    * @throws {@link NotComputableError} if a target is left without a value, as behind a loop with no starting messages.
    */
   updateMarginals(targets: InferenceTargets<Value>, compute?: Computation<Value>): number {
-    const signals = this.signals();
+    const signals = this.#prepared();
     const rows = this.#targetRows(targets);
     const chosen = compute ?? this.#options.compute;
-    const step = chosen === undefined ? this.defaultComputation() : this.#onRows(chosen);
+    if (chosen === undefined) {
+      throw new InvalidInputError('updateMarginals needs a computation: pass it one, or give the engine { compute }.');
+    }
+    const step = this.#onRows(chosen);
     signals.store.table.checkIdle();
     const update = this.#updates++;
     const traced = (row: number): void => {
@@ -183,95 +182,66 @@ export class InferenceEngine<Value = unknown, VariableData = unknown, FactorData
     this.#trace = [];
   }
 
-  // A subclass that overrides the seams below passes `prepareSignalsMetadata: false`, so that its fields exist first.
-
-  /** @internal Adds the rows and their dependencies to an empty table. */
-  protected createWiring(table: SignalTable): Wiring {
-    const wiring = new StandardWiring(this.backend, table);
-    if (this.#options.dependencies !== 'none') wiring.addSumProductDependencies();
-    return wiring;
-  }
-
-  /** @internal Says where values live. */
-  protected createStorage(): ValueStorage<Value> {
-    return new ArrayStorage();
-  }
-
-  /** @internal Gives the function that puts a row's new value into the storage when the user gives no computation. */
-  protected defaultComputation(): (row: number) => void {
-    throw new InvalidInputError('updateMarginals needs a computation: pass it one, or give the engine { compute }.');
-  }
-
-  /** @internal Names a variable in errors. */
-  protected describeVariable(id: number): string {
-    return describeNode('variable', id, this.backend.variableData(id));
-  }
-
-  /** @internal Names a factor in errors. */
-  protected describeFactor(id: number): string {
-    return describeNode('factor', id, this.backend.factorData(id));
-  }
-
-  /** @internal The signals, which are prepared on the first call. */
-  protected signals(): EngineSignals<Value> {
-    const size = this.backend.variableCount + this.backend.factorCount + this.backend.connectionCount;
+  /** The signals, which are prepared on the first call. */
+  #prepared(): EngineSignals<Value> {
+    const { backend } = this;
+    const size = backend.variableCount + backend.factorCount + backend.connectionCount;
     if (!this.#signals) {
-      const wire = (table: SignalTable): Wiring => this.createWiring(table);
-      this.#signals = new EngineSignals(this.createStorage(), wire, (metadata) => this.#describe(metadata));
+      const describe = (metadata: SignalMetadata): string =>
+        describeSignal(
+          metadata,
+          (id) => this.#describeVariable(id),
+          (id) => this.#describeFactor(id),
+        );
+      this.#signals = new EngineSignals(backend, describe);
+      if (this.#options.dependencies !== 'none') this.#signals.wiring.addSumProductDependencies();
       this.#preparedSize = size;
     }
     if (size === this.#preparedSize) return this.#signals;
     throw new InvalidInputError('The graph has grown since this engine prepared its signals. Make a new engine.');
   }
 
-  #describe(metadata: SignalMetadata): string {
-    return describeSignal(metadata, this.describeVariable.bind(this), this.describeFactor.bind(this));
+  #describeVariable(id: number): string {
+    return describeNode('variable', id, this.backend.variableData(id));
   }
 
-  #existing(row: number, metadata: SignalMetadata): number {
-    if (row !== NO_SIGNAL) return row;
-    throw new NotComputableError(`This engine does not compute ${this.#describe(metadata)}.`);
+  #describeFactor(id: number): string {
+    return describeNode('factor', id, this.backend.factorData(id));
   }
 
   #marginalRow(variableId: number): number {
-    const row = this.signals().wiring.marginal(this.backend.checkVariableId(variableId));
-    return this.#existing(row, { type: 'IndividualMarginal', variableId });
+    return this.#prepared().wiring.marginal(this.backend.checkVariableId(variableId));
   }
 
   #targetRows(targets: InferenceTargets<Value>): number[] {
-    const { store } = this.signals();
+    const { store } = this.#prepared();
     return listTargets<Value>(targets).map((target) =>
       target instanceof Signal ? Signal.rowIn(store, target) : this.#marginalRow(target),
     );
   }
 
   #outgoingRows(variableId: number): number[] {
-    const { wiring } = this.signals();
+    const { wiring } = this.#prepared();
     const messages = this.backend.variableConnectionIds(variableId).map((id) => wiring.messageToFactor(id));
-    return [wiring.marginal(variableId), ...messages].filter((row) => row !== NO_SIGNAL);
+    return [wiring.marginal(variableId), ...messages];
   }
 
   #messagesToFactorOf(variableIds: readonly number[], factorId: number): number[] {
     const neighbours = new Set(this.backend.connectedVariableIds(factorId));
     const stranger = variableIds.find((id) => !neighbours.has(id));
     if (stranger !== undefined) {
-      const factor = this.describeFactor(factorId);
+      const factor = this.#describeFactor(factorId);
       throw new InvalidInputError(
-        `A joint marginal at ${factor} cannot include ${this.describeVariable(stranger)}: they are not connected.`,
+        `A joint marginal at ${factor} cannot include ${this.#describeVariable(stranger)}: they are not connected.`,
       );
     }
-    const { wiring } = this.signals();
-    return this.backend.factorConnectionIds(factorId).map((id) =>
-      this.#existing(wiring.messageToFactor(id), {
-        type: 'MessageToFactor',
-        connection: this.backend.connectionById(id),
-      }),
-    );
+    const { wiring } = this.#prepared();
+    return this.backend.factorConnectionIds(factorId).map((id) => wiring.messageToFactor(id));
   }
 
   #onRows(compute: Computation<Value>): (row: number) => void {
     if (typeof compute !== 'function') refuseValue('The computation', 'a function', compute);
-    const signals = this.signals();
+    const signals = this.#prepared();
     return (row) => signals.store.write(row, compute(new InferenceSignal(signals, row), signals.store.inputs(row)));
   }
 }

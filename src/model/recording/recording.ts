@@ -2,6 +2,9 @@ import { ModelBuilder } from '../builder.js';
 import type { Factor } from '../factor.js';
 import { describeNode, locate } from '../labels.js';
 import { forEachPath, forEachReturned, mapReturned } from '../returned.js';
+import { FixedObject } from '../storage/forms.js';
+import { copyNumbers } from '../storage/layout.js';
+import { Memory } from '../storage/memory.js';
 import { Variable } from '../variable.js';
 import { Attachments } from './attachments.js';
 import { Flag, ModelGraph } from './graph.js';
@@ -19,9 +22,16 @@ const spare = new Pool(
 export class Recording {
   readonly recorder = new Recorder(spare.take());
   readonly graph = this.recorder.graph;
-  readonly builder = new ModelBuilder(this.recorder);
+  readonly builder: ModelBuilder;
   returned: unknown = undefined;
   private paths: Map<number, string> | undefined = undefined;
+
+  private observationPositions: Map<number, number> | undefined = undefined;
+
+  /** @param readings Values that replace those that the model observes, by their position among its observations. */
+  constructor(readings?: ReadonlyMap<number, unknown>) {
+    this.builder = new ModelBuilder(this.recorder, readings);
+  }
 
   /** Takes what the model function returned, and marks its variables as wanted. */
   want(returned: unknown): void {
@@ -54,6 +64,33 @@ export class Recording {
       });
     }
     return this.paths.get(node);
+  }
+
+  /** The position of a node among those that `m.observe` made, or -1. */
+  observationPosition(node: number): number {
+    if (!this.observationPositions) {
+      const positions = (this.observationPositions = new Map<number, number>());
+      for (let other = 0; other < this.graph.count; other++) {
+        if (this.graph.flags[other] & Flag.Observation) positions.set(other, positions.size);
+      }
+    }
+    return this.observationPositions.get(node) ?? -1;
+  }
+
+  /** Replaces a node's observed value, if that leaves the graph as it is. Returns whether it did. */
+  overwriteReading(node: number, value: unknown): boolean {
+    const { graph } = this;
+    const { isObserved, lastPort } = graph.signature(node);
+    if (!isObserved || !lastPort || graph.flags[node] & Flag.Copied) return false;
+    const stored = new Memory();
+    try {
+      const layout = lastPort.entrance.form.store(value, lastPort.label, stored);
+      if (layout !== lastPort.layout || layout instanceof FixedObject) return false;
+    } catch (error) {
+      throw locate(error, this.describe(node));
+    }
+    copyNumbers(stored.data, 0, graph.memory.data, graph.operands[graph.outEdge(node)], stored.used);
+    return true;
   }
 
   /** Refuses further use of the builder. */
