@@ -121,7 +121,7 @@ class Forest {
     if (this.chance(0.3)) {
       const scaling = affine.offset.map((_, i) => affine.offset.map((_, j) => (i === j ? first : 0)));
       this.keep(this.m.latent(multiply(first, variable)), DenseGaussian.multiply(scaling, affine), isScalar, tree);
-    } else if (!isScalar && this.chance(0.3)) {
+    } else if (!isScalar && this.chance(0.4)) {
       this.keep(this.m.latent(dot(gain[0], variable)), DenseGaussian.multiply([gain[0]], affine), true, tree);
     } else {
       this.keep(

@@ -123,8 +123,10 @@ export function informedScheme(book: RuleBook, isFactorised: boolean): Scheme {
   if (latent.length !== 1)
     scheme = (isFactorised ? meanFieldScheme(book, offers) : undefined) ?? leastFactorised(book, offers);
   else if (isOut(latent[0])) scheme = forwardScheme(book, offers);
-  else
-    scheme = meanFieldScheme(book, offers) ?? jointScheme(book, offers, latent) ?? siteScheme(book, offers, latent[0]);
+  else {
+    const plain = meanFieldScheme(book, offers) ?? jointScheme(book, offers, latent);
+    scheme = plain && !plain.isApproximate ? plain : (siteScheme(book, offers, latent[0]) ?? plain);
+  }
   return scheme ?? refuseMissingRule(book, offers);
 }
 
