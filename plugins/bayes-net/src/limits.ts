@@ -1,0 +1,40 @@
+import { LimitExceededError } from 'marginalia';
+import { quote } from './names.js';
+
+/**
+ * The sizes past which a file or a network is refused with a `LimitExceededError`.
+ * @group Bayesian networks
+ */
+export const networkLimits: {
+  /** The bytes of a BIF file, or the characters of its text: 2²⁶, which is 64 MiB. */
+  readonly fileSize: number;
+  /** The variables of a network: 100,000. */
+  readonly variables: number;
+  /** The parents of one variable: 20. */
+  readonly parents: number;
+  /** The probabilities in all tables together: 2²², about four million. */
+  readonly probabilities: number;
+} = Object.freeze({ fileSize: 2 ** 26, variables: 100_000, parents: 20, probabilities: 2 ** 22 });
+
+export function checkFileSize(size: number): void {
+  if (size <= networkLimits.fileSize) return;
+  throw new LimitExceededError(`A BIF file may hold at most ${networkLimits.fileSize / 2 ** 20} MiB.`);
+}
+
+export function checkVariableCount(count: number): void {
+  if (count <= networkLimits.variables) return;
+  throw new LimitExceededError(`A network may have at most ${networkLimits.variables} variables.`);
+}
+
+export function checkParentCount(name: string, count: number): void {
+  if (count <= networkLimits.parents) return;
+  throw new LimitExceededError(`${quote(name)} may have at most ${networkLimits.parents} parents.`);
+}
+
+/** @param count The probabilities of all tables up to and including that of `name`. */
+export function checkProbabilityCount(name: string, count: number): void {
+  if (count <= networkLimits.probabilities) return;
+  throw new LimitExceededError(
+    `A network may have at most ${networkLimits.probabilities} probabilities, and the table of ${quote(name)} takes it past that.`,
+  );
+}
