@@ -7,6 +7,7 @@ import { domainsPlugin } from './domains/plugin.js';
 import { mapsPlugin } from './maps/plugin.js';
 import { modelPlugin } from './model/plugin.js';
 import { useCorePlugin } from './registry/current.js';
+import { streamsPlugin } from './streams/likelihood.js';
 
 export * from './errors/index.js';
 export * from './registry/index.js';
@@ -20,4 +21,4 @@ export * from './model/index.js';
 export * from './inference/index.js';
 export * from './streams/index.js';
 
-[mapsPlugin, domainsPlugin, distributionsPlugin, modelPlugin].forEach(useCorePlugin);
+[mapsPlugin, domainsPlugin, distributionsPlugin, modelPlugin, streamsPlugin].forEach(useCorePlugin);

@@ -1,6 +1,7 @@
 import { asyncScheduler, Observable } from 'rxjs';
-import { refuseValue } from '../errors/index.js';
+import { chooseBackend, fillBackend } from '../model/factor-graph.js';
 import { Model, type Posteriors } from '../model/index.js';
+import { checkModel } from '../model/model.js';
 import { Recording } from '../model/recording/recording.js';
 import { markFactorised, readInitial } from './guidance.js';
 import { Settings, type InferenceOptions } from './options.js';
@@ -17,8 +18,7 @@ export type InferenceArguments<Data, Returned> = undefined extends Data
   : [data: Data, options?: InferenceOptions<Returned>];
 
 function checkArguments(model: unknown, options: InferenceOptions<never>, owner: string): Settings {
-  if (!(model instanceof Model))
-    refuseValue(`The first argument of ${owner}`, 'made by model(...) or unroll(...)', model);
+  checkModel(model, owner);
   return new Settings(options, owner, OWN_OPTIONS);
 }
 
@@ -33,6 +33,7 @@ function prepare(
   recording.want(model.build(recording.builder, data as never));
   markFactorised(recording, options.factorize);
   recording.close();
+  if (options.backend !== undefined) fillBackend(recording, chooseBackend(options.backend));
   return new Solving(recording, settings, readInitial(recording, options.initial));
 }
 

@@ -1,11 +1,11 @@
 import type { Distribution } from '../distributions/index.js';
-import { NotComputableError } from '../errors/index.js';
 import { locate } from '../model/labels.js';
 import type { Recording } from '../model/recording/recording.js';
 import type { Settings } from './options.js';
 import { PlanCache } from './planning/plan-cache.js';
 import type { Plan } from './planning/plan.js';
 import { NodeFailure } from './planning/tape.js';
+import { checkExactness } from './requirements.js';
 import { readPosterior } from './running/posteriors.js';
 import { iterate, runOnce, runToEnd, type Progress, type RunSettings } from './running/run.js';
 
@@ -38,18 +38,12 @@ export class Solving {
   readonly plan: Plan;
 
   constructor(
-    private readonly recording: Recording,
+    readonly recording: Recording,
     private readonly settings: Settings,
     private readonly initial?: ReadonlyMap<number, Distribution>,
   ) {
     this.plan = PlanCache.of(settings.registry).planFor(recording.graph, settings);
-    if (settings.requireExact && this.plan.inexactNode >= 0) {
-      const advice = 'Drop requireExact to accept an approximation, or for a loop raise clusterBudget.';
-      throw new NodeFailure(
-        this.plan.inexactNode,
-        new NotComputableError(`No exact inference is available here. ${advice}`),
-      );
-    }
+    checkExactness(this.plan, settings);
   }
 
   iterations(): Generator<Progress, Progress, void> {
@@ -64,12 +58,21 @@ export class Solving {
       : runToEnd(graph, plan, this.runSettings());
   }
 
+  /** Computes the variables that nothing observed depends on. */
+  predict(): void {
+    this.plan.predictions.run(this.recording.graph.memory.data);
+  }
+
+  /** The posterior of a wanted variable, after `predict`. */
+  posteriorOf(variable: number): Distribution {
+    return readPosterior(this.recording.graph, this.plan, variable);
+  }
+
   resultAt({ freeEnergy, converged }: Progress): InferenceResult {
     const { plan, recording } = this;
-    const { graph } = recording;
-    plan.predictions.run(graph.memory.data);
+    this.predict();
     return {
-      posteriors: recording.map((variable) => readPosterior(graph, plan, variable)),
+      posteriors: recording.map((variable) => this.posteriorOf(variable)),
       logEvidence: 0 - freeEnergy[freeEnergy.length - 1],
       exact: plan.inexactNode < 0,
       converged,

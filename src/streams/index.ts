@@ -1,6 +1,6 @@
 export { Actor, LambdaActor, LoggingActor, StoringActor, type ActorHandlers, type LoggingOptions } from './actors.js';
-export { createFilter, Filter, type FilterResult } from './filter.js';
-export { inferOnline } from './infer-online.js';
+export { createFilter, Filter, FilterResult, type FilterOptions } from './filter.js';
+export { inferOnline, type OnlineOptions } from './infer-online.js';
 export {
   OnlineModel,
   onlineModel,
@@ -9,4 +9,5 @@ export {
   type PreviousState,
   type StateEntry,
 } from './online-model.js';
+export type { FilterSnapshot } from './snapshot.js';
 export { unroll, type Unrolled } from './unroll.js';

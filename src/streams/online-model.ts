@@ -42,15 +42,13 @@ export class OnlineModel<State = OnlineState, Event = unknown, Returned = unknow
   /** @internal */
   readonly shape: StateShape;
 
-  /**
-   * @internal
-   * @param step The step function. Call it from another model's function to use this one as a part.
-   */
-  constructor(
-    initial: State,
-    readonly step: (m: ModelBuilder, previous: PreviousState<State>, event: Event) => Returned,
-  ) {
+  /** The step function. Call it from another model's function to use this one as a part. */
+  readonly step: (m: ModelBuilder, previous: PreviousState<State>, event: Event) => Returned;
+
+  /** @internal */
+  constructor(initial: State, step: OnlineModel<State, Event, Returned>['step']) {
     this.shape = new StateShape(initial);
+    this.step = step;
     if (typeof step !== 'function') refuseValue('The step', 'a function (m, previous, event) => variables', step);
   }
 }
@@ -58,12 +56,18 @@ export class OnlineModel<State = OnlineState, Event = unknown, Returned = unknow
 /** An online model whose types no longer matter. */
 export interface UntypedModel {
   readonly shape: StateShape;
-  step(m: ModelBuilder, previous: unknown, event: unknown): unknown;
+  readonly step: (m: ModelBuilder, previous: unknown, event: unknown) => unknown;
 }
 
 export function checkOnlineModel(model: unknown, owner: string): UntypedModel {
-  if (model instanceof OnlineModel) return model;
+  if (model instanceof OnlineModel) return model as UntypedModel;
   return refuseValue(`The first argument of ${owner}`, 'made by onlineModel(...)', model);
+}
+
+export function listEvents(events: unknown, name: string): readonly unknown[] {
+  if (Array.isArray(events)) return events;
+  const isIterable = typeof events === 'object' && events !== null && Symbol.iterator in events;
+  return isIterable ? [...(events as Iterable<unknown>)] : refuseValue(name, 'an array of events', events);
 }
 
 /**

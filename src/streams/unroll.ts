@@ -1,21 +1,12 @@
-import { refuseValue } from '../errors/index.js';
 import { Factor, Model, type ModelBuilder } from '../model/index.js';
 import { mapReturned } from '../model/returned.js';
-import { checkOnlineModel, type OnlineModel, type UntypedModel } from './online-model.js';
+import { checkOnlineModel, listEvents, type OnlineModel, type UntypedModel } from './online-model.js';
 
 /**
  * For each name that a step returns, its values at all the steps.
  * @group Streams
  */
 export type Unrolled<Returned> = { -readonly [Name in keyof Returned]: Returned[Name][] };
-
-function listEvents(events: unknown): readonly unknown[] {
-  if (Array.isArray(events)) return events;
-  if (typeof events === 'object' && events !== null && Symbol.iterator in events) {
-    return [...(events as Iterable<unknown>)];
-  }
-  return refuseValue('The data of an unrolled model', 'an array of events', events);
-}
 
 function recordAll(model: UntypedModel, m: ModelBuilder, events: readonly unknown[]): unknown {
   const { shape } = model;
@@ -47,5 +38,7 @@ export function unroll<State, Event, Returned>(
   model: OnlineModel<State, Event, Returned>,
 ): Model<Iterable<Event>, Unrolled<Returned>> {
   const checked = checkOnlineModel(model, 'unroll');
-  return new Model((m, events) => recordAll(checked, m, listEvents(events)) as Unrolled<Returned>);
+  return new Model(
+    (m, events) => recordAll(checked, m, listEvents(events, 'The data of an unrolled model')) as Unrolled<Returned>,
+  );
 }

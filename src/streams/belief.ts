@@ -1,0 +1,80 @@
+import { PointMass, type Distribution } from '../distributions/index.js';
+import { Prior } from '../model/factors/prior.js';
+import { FiniteFamily, Variable, type Family } from '../model/index.js';
+import type { Recording } from '../model/recording/recording.js';
+import type { Signature } from '../model/recording/signature.js';
+import { arithmeticOf } from '../model/storage/arithmetic.js';
+import { familyOf } from '../model/storage/belief-form.js';
+
+const priorSignatures = new WeakMap<Family, Signature>();
+const priorOperands = new Int32Array(2);
+
+function logWeightsAt(family: Family, data: Float64Array, at: number): number[] {
+  const work = new Float64Array(family.length + family.likelihoodLength);
+  for (let i = 0; i < family.length; i++) work[i] = data[at + i];
+  arithmeticOf(family).toLikelihood(work, family.length, 0, 0, 0, 0);
+  const weights = new Array<number>(family.size);
+  for (let i = 0; i < weights.length; i++) weights[i] = work[family.length + i];
+  return weights;
+}
+
+/** A posterior on its way to being a prior. It never changes. */
+export class Belief {
+  /**
+   * @param family How it is stored, or nothing for a known value.
+   * @param logWeights Of a finite variable. They keep a category alive whose probability has underflowed.
+   */
+  constructor(
+    readonly distribution: Distribution,
+    readonly family: Family | undefined,
+    readonly logWeights?: readonly number[],
+  ) {}
+
+  static of(distribution: Distribution): Belief {
+    if (distribution instanceof PointMass) return new Belief(distribution, undefined);
+    const family = familyOf(distribution);
+    if (!(family instanceof FiniteFamily)) return new Belief(distribution, family);
+    const data = new Float64Array(family.length);
+    (family as Family).write(distribution, data, 0);
+    return Belief.at(distribution, family, data, 0);
+  }
+
+  /** A distribution that lies at `data[at]`. */
+  static at(distribution: Distribution, family: Family, data: Float64Array, at: number): Belief {
+    const logWeights = family instanceof FiniteFamily ? logWeightsAt(family, data, at) : undefined;
+    return new Belief(distribution, family, logWeights);
+  }
+
+  /** Adds a variable with this prior. */
+  record({ recorder, builder, graph }: Recording): Variable {
+    const { family, distribution } = this;
+    if (!family) return builder.latent(distribution);
+    const { memory } = graph;
+    const signature = priorSignatures.get(family);
+    const at = memory.used;
+    let node: number;
+    if (signature) {
+      // All priors of a family are alike, so only the first goes through the recorder's checks.
+      priorOperands[0] = memory.allocate(family.length);
+      priorOperands[1] = graph.count;
+      node = graph.addNode(signature, priorOperands, 0, 0);
+    } else {
+      node = recorder.record(new Prior({ distribution }), undefined);
+      priorSignatures.set(family, graph.signature(node));
+    }
+    this.write(memory.data, at);
+    return new Variable(recorder, node);
+  }
+
+  write(data: Float64Array, at: number): void {
+    const { logWeights } = this;
+    const family = this.family as Family;
+    if (!logWeights) return family.write(this.distribution, data, at);
+    const work = new Float64Array(family.length + family.likelihoodLength);
+    for (let i = 0; i < logWeights.length; i++) work[family.length + i] = logWeights[i];
+    arithmeticOf(family).toBelief(work, 0, family.length, 0, 0, 0);
+    for (let i = 0; i < family.length; i++) data[at + i] = work[i];
+    // The last number is the log of a scale, which would count as evidence.
+    data[at + family.length - 1] = 0;
+  }
+}

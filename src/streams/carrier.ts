@@ -1,0 +1,74 @@
+import { PointMass, type Distribution } from '../distributions/index.js';
+import { InvalidInputError } from '../errors/index.js';
+import type { Family, JoiningRule, Variable } from '../model/index.js';
+import type { Recording } from '../model/recording/recording.js';
+import { joiningOf } from '../model/rules/joining.js';
+import { familyOf, shapeOf } from '../model/storage/belief-form.js';
+import { describeShape, type Layout } from '../model/storage/layout.js';
+import { Belief } from './belief.js';
+import type { StateShape } from './state-shape.js';
+
+/** One leaf of a state, or several that depend on each other, with their joint belief. It never changes. */
+export interface Carrier {
+  readonly members: readonly number[];
+  readonly belief: Belief;
+  /** The belief of each member alone, if there are several. */
+  readonly marginals: readonly Belief[] | undefined;
+}
+
+export function initialCarriers({ initial }: StateShape): Carrier[] {
+  return initial.map((prior, leaf) => ({ members: [leaf], belief: Belief.of(prior), marginals: undefined }));
+}
+
+/** The variables that `whole` joins. */
+export function split({ recorder }: Recording, whole: Variable, beliefs: readonly Belief[]): Variable[] {
+  const families = beliefs.map(({ family }) => family as Family);
+  const joining = joiningOf(families[0]) as JoiningRule;
+  return families.map((_, position) => recorder.variable(joining.split(whole, families, position)));
+}
+
+/** Sets the variables of a carrier's members in `leaves`, given the variable of them all. */
+export function placeMembers(
+  recording: Recording,
+  { members, marginals }: Carrier,
+  whole: Variable,
+  leaves: Variable[],
+): void {
+  if (!marginals) leaves[members[0]] = whole;
+  else split(recording, whole, marginals).forEach((part, i) => (leaves[members[i]] = part));
+}
+
+/** The belief of each leaf alone. */
+export function beliefsByLeaf(carriers: readonly Carrier[]): Belief[] {
+  const beliefs: Belief[] = [];
+  for (const { members, belief, marginals } of carriers) {
+    members.forEach((leaf, i) => (beliefs[leaf] = marginals?.[i] ?? belief));
+  }
+  return beliefs;
+}
+
+function layoutOf(distribution: Distribution): Layout {
+  if (!(distribution instanceof PointMass)) return familyOf(distribution);
+  const [kind, size] = shapeOf(distribution.mode());
+  return { kind, size, describe: () => 'known value' } as Layout;
+}
+
+/**
+ * How a distribution differs from the initial one of its leaf, if it cannot take its place. A known value goes with
+ * any family of its shape, and finite families of one size go together.
+ */
+export function findMisfit(initial: Distribution, distribution: Distribution): string | undefined {
+  const [wanted, given] = [layoutOf(initial), layoutOf(distribution)];
+  const hasShape = wanted.kind === given.kind && wanted.size === given.size;
+  const isCategory = initial instanceof PointMass && wanted.kind === 'scalar' && given.kind === 'finite';
+  const isFree = initial instanceof PointMass || distribution instanceof PointMass || wanted.kind === 'finite';
+  if (wanted === given || isCategory || (hasShape && isFree)) return undefined;
+  const describe = (layout: Layout): string => `${layout.describe()} (${describeShape(layout)})`;
+  return `is ${describe(given)}, but starts as ${describe(wanted)}`;
+}
+
+export function checkFits(shape: StateShape, leaf: number, { distribution }: Belief): void {
+  const misfit = findMisfit(shape.initial[leaf], distribution);
+  if (misfit === undefined) return;
+  throw new InvalidInputError(`The new ${shape.paths[leaf]} ${misfit}. A state keeps its families and shapes.`);
+}

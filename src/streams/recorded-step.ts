@@ -1,0 +1,57 @@
+import type { Distribution } from '../distributions/index.js';
+import type { Solving } from '../inference/solving.js';
+import type { Family, Variable } from '../model/index.js';
+import { Flag } from '../model/recording/graph.js';
+import type { Recording } from '../model/recording/recording.js';
+import { Belief } from './belief.js';
+import { placeMembers, type Carrier } from './carrier.js';
+import type { UntypedModel } from './online-model.js';
+
+/** One run of a step function, after the priors that stand for the state. */
+export class RecordedStep {
+  /** By carrier, the variable of its prior. */
+  readonly priors: Variable[];
+  /** By leaf, the variables that the step received and returned. */
+  readonly previous: Variable[];
+  readonly next: Variable[];
+  private readonly constantCount: number;
+
+  constructor(
+    readonly recording: Recording,
+    { shape, step }: UntypedModel,
+    readonly carriers: readonly Carrier[],
+    event: unknown,
+  ) {
+    const priors = (this.priors = new Array<Variable>(carriers.length));
+    const previous = (this.previous = new Array<Variable>(shape.paths.length));
+    for (let i = 0; i < carriers.length; i++) {
+      priors[i] = carriers[i].belief.record(recording);
+      placeMembers(recording, carriers[i], priors[i], previous);
+    }
+    recording.want(step(recording.builder, shape.assemble(previous), event));
+    const next = (this.next = shape.leavesOf(recording.returned) as Variable[]);
+    for (let leaf = 0; leaf < next.length; leaf++) carry(recording, next[leaf]);
+    this.constantCount = recording.graph.memory.used;
+  }
+
+  /** Frees the storage that a plan took, so that nodes can be added and the step planned again. */
+  forgetPlan(): void {
+    this.recording.graph.memory.used = this.constantCount;
+  }
+}
+
+/** Asks for a variable's posterior in its own family. */
+export function carry({ graph, recorder }: Recording, variable: Variable): Variable {
+  graph.flags[recorder.nodeOf(variable)] |= Flag.Wanted | Flag.Carried;
+  return variable;
+}
+
+/** The posterior of a variable that was carried. */
+export function readBelief(solving: Solving, { id }: Variable): Belief {
+  const { graph } = solving.recording;
+  const { objects, marginal } = solving.plan;
+  const { isObserved, family } = graph.signature(id);
+  const distribution: Distribution = solving.posteriorOf(id);
+  if (isObserved || (objects.size > 0 && objects.has(id))) return Belief.of(distribution);
+  return Belief.at(distribution, family as Family, graph.memory.data, marginal[id]);
+}
