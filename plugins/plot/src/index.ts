@@ -1,0 +1,11 @@
+/**
+ * SVG plots of posteriors, domains and factor graphs, in Node and in browsers.
+ * @module marginalia-plot
+ */
+export type { ChartOptions, Named, PlotOptions, Range } from './options.js';
+export { plotDensity, type DensityOptions } from './density.js';
+export { plotDomain, type DomainOptions } from './domain.js';
+export { factorGraphToDot } from './dot.js';
+export { plotFactorGraph, type FactorGraphOptions } from './factor-graph.js';
+export { plotFreeEnergy } from './free-energy.js';
+export { plotSeries, type SeriesOptions } from './series.js';
