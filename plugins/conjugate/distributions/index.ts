@@ -1,4 +1,5 @@
 export { Beta, type BetaParameters } from './beta.js';
+export { BetaPrime, type BetaPrimeParameters } from './beta-prime.js';
 export { Dirichlet, type DirichletParameters } from './dirichlet.js';
 export { Exponential, Gamma, type GammaParameters } from './gamma.js';
 export { InverseGamma, type InverseGammaParameters } from './inverse-gamma.js';

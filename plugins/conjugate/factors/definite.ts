@@ -9,10 +9,12 @@ import {
   marginal,
   messageRule,
   MissingRuleError,
+  ObjectRule,
   refuseValue,
   registerFactor,
   toMatrix,
   ValueForm,
+  type Distribution,
   type Family,
   type Input,
   type Kernel,
@@ -23,6 +25,7 @@ import {
   type VariableKind,
 } from 'marginalia/core';
 import { noiseOffsets, type MatrixInput, type ScalarInput } from '../../gaussian/index.js';
+import { BetaPrime, Gamma, type InverseGamma } from '../distributions/index.js';
 import { DefiniteConstant, DefiniteFamily } from '../storage/definite.js';
 
 /**
@@ -197,9 +200,21 @@ class DefiniteEnergy extends FlatRule {
   }
 }
 
+@messageRule({ factor: GammaFactor, gives: 'prediction', needs: { shape, rate: marginal(DefiniteFamily) } })
+@messageRule({ factor: ExponentialFactor, gives: 'prediction', needs: { shape, rate: marginal(DefiniteFamily) } })
+@messageRule({ factor: InverseGammaFactor, gives: 'prediction', needs: { shape, rate: marginal(DefiniteFamily) } })
+class RatioPrediction extends ObjectRule {
+  compute({ shape, rate }: { shape: number; rate: Gamma | InverseGamma }, { family }: RuleContext): Distribution {
+    const scale = rate instanceof Gamma ? rate.rate : rate.scale;
+    return family === DefiniteFamily.gamma
+      ? new BetaPrime({ alpha: shape, beta: rate.shape, scale })
+      : new BetaPrime({ alpha: rate.shape, beta: shape, scale: 1 / scale });
+  }
+}
+
 export const definiteClasses = [
   ...[GammaFactor, ExponentialFactor, InverseGammaFactor, WishartFactor, InverseWishartFactor],
-  ...[DefiniteToOut, DefiniteToRate, DefiniteEnergy],
+  ...[DefiniteToOut, DefiniteToRate, DefiniteEnergy, RatioPrediction],
 ];
 
 /**

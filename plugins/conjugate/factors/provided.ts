@@ -3,6 +3,8 @@ import { DirichletFamilyRule } from '../storage/dirichlet.js';
 import { definiteClasses } from './definite.js';
 import { dirichletClasses } from './dirichlet.js';
 import { poissonClasses } from './poisson.js';
+import { scalingClasses } from './scaling.js';
+import { StudentPrediction } from './student.js';
 
 export const factorClasses = [
   DefiniteFamilyRule,
@@ -10,4 +12,6 @@ export const factorClasses = [
   ...definiteClasses,
   ...dirichletClasses,
   ...poissonClasses,
+  ...scalingClasses,
+  StudentPrediction,
 ];

@@ -15,9 +15,11 @@ import {
 } from 'marginalia/core';
 import { pullBack, pushThrough } from '../kernels/index.js';
 import { GaussianFamily } from '../storage/family.js';
-import { gaussianForms } from '../storage/values.js';
+import { NoiseFamily } from '../storage/noise.js';
+import { gaussianForms, scalableForm } from '../storage/values.js';
 import { gaussianMessage } from './needs.js';
 import type { MatrixInput, ScalarInput, VectorInput } from './normal/factor.js';
+import { Stack } from './stack.js';
 
 /** `out` is the port `gain`, taken as a matrix, times the port `x`. */
 export abstract class Linear extends Factor<never, { readonly left: unknown; readonly right: unknown }> {
@@ -26,19 +28,46 @@ export abstract class Linear extends Factor<never, { readonly left: unknown; rea
   }
 }
 
-const isFixed = (ports: Ports, value: unknown): boolean =>
-  ports.known(value) !== undefined || value instanceof Selection;
+/** Like `ports.known`, for which a stack of known values is known too. */
+export function knownValue(ports: Ports, value: unknown): unknown {
+  if (!(value instanceof Stack)) return ports.known(value);
+  const { parts } = value.parameters;
+  const values = Array.isArray(parts) ? parts.flatMap((part) => knownValue(ports, part)) : [];
+  return values.length > 0 && values.every(Number.isFinite) ? values : undefined;
+}
 
+/** The operands, with the one that is a constant, or else a `select`, first. */
+function gainFirst(ports: Ports, { left, right }: Linear['parameters']): readonly [gain: unknown, x: unknown] {
+  const first = Array.isArray(left) ? left : knownValue(ports, left);
+  if (first !== undefined) return [first, right];
+  const second = knownValue(ports, right);
+  if (second !== undefined) return [second, left];
+  return right instanceof Selection && !(left instanceof Selection) ? [right, left] : [left, right];
+}
+
+/**
+ * What {@link multiply} makes: `out` is the constant at the port `gain` times the port `x`. A number times a variable
+ * of a {@link NoiseFamily} is of that family, whose plugin gives the rules.
+ * @group Gaussian rules
+ */
 @registerFactor('multiply')
 export class Multiplication extends Linear {
+  /** Attaches `gain` and `x`. */
   connect(ports: Ports): Family {
     const { left, right } = this.parameters;
-    const isSwapped = !Array.isArray(left) && !isFixed(ports, left) && typeof ports.known(right) === 'number';
-    const gain = ports.input('gain', isSwapped ? right : left, forms.numbers, 'The multiplier');
+    // Only a number commutes with whatever it multiplies.
+    const commutes = !Array.isArray(left) && typeof ports.known(right) === 'number';
+    const [multiplier, operand] = commutes ? gainFirst(ports, this.parameters) : [left, right];
+    const gain = ports.input('gain', multiplier, forms.numbers, 'The multiplier');
     const columns = gain.kind === 'matrix' && gain instanceof FixedNumbers ? gain.length / gain.size : gain.size;
-    const form = gain.kind === 'matrix' ? gaussianForms.vector(columns) : gaussianForms.any;
-    const x = ports.input('x', isSwapped ? left : right, form, 'What is multiplied');
-    if (gain.kind === 'scalar') return GaussianFamily.like(x);
+    const form =
+      gain.kind === 'matrix'
+        ? gaussianForms.vector(columns)
+        : gain.kind === 'scalar'
+          ? scalableForm
+          : gaussianForms.any;
+    const x = ports.input('x', operand, form, 'What is multiplied');
+    if (gain.kind === 'scalar') return x instanceof NoiseFamily ? x : GaussianFamily.like(x);
     if (gain.kind === 'matrix' || x.kind === 'scalar') return GaussianFamily.vector(gain.size);
     throw new InvalidInputError('Two vectors cannot be multiplied. Use dot, or make the first a matrix.');
   }
@@ -47,12 +76,12 @@ export class Multiplication extends Linear {
 @registerFactor('dot')
 export class DotProduct extends Linear {
   connect(ports: Ports): Family {
-    const { left, right } = this.parameters;
-    const isSwapped = !isFixed(ports, left) && isFixed(ports, right);
+    const [row, operand] = gainFirst(ports, this.parameters);
+    const isSwapped = operand !== this.parameters.right;
     const [first, second] = ['The first vector', 'The second vector'];
-    const gain = ports.input('gain', isSwapped ? right : left, forms.numbers, isSwapped ? second : first);
+    const gain = ports.input('gain', row, forms.numbers, isSwapped ? second : first);
     if (gain.kind !== 'vector') throw new InvalidInputError(`dot takes two vectors, but one is ${gain.describe()}.`);
-    ports.input('x', isSwapped ? left : right, gaussianForms.vector(gain.size), isSwapped ? first : second);
+    ports.input('x', operand, gaussianForms.vector(gain.size), isSwapped ? first : second);
     return GaussianFamily.scalar;
   }
 }
@@ -90,7 +119,8 @@ class LinearToX extends FlatRule {
 export const linearClasses = [Multiplication, DotProduct, LinearToOut, LinearToX];
 
 /**
- * A constant times a number.
+ * A constant times a number, which may be a Gaussian variable, or a precision, a variance or a rate. As the mean of a
+ * `normal` or an `mvNormal`, both operands may be Gaussian variables.
  *
  * @example
  * ```ts
@@ -103,12 +133,14 @@ export function multiply(gain: ScalarInput, x: ScalarInput): Factor<'scalar'>;
 export function multiply(gain: ScalarInput | MatrixInput, x: VectorInput): Factor<'vector'>;
 /** A constant vector times a number, or a vector times a constant number. */
 export function multiply(gain: VectorInput, x: ScalarInput): Factor<'vector'>;
+/** A constant number times a `wishart` or `inverseWishart` variable. */
+export function multiply(gain: ScalarInput, x: MatrixInput): Factor<'matrix'>;
 export function multiply(left: unknown, right: unknown): Factor {
   return new Multiplication({ left, right });
 }
 
 /**
- * The inner product of two vectors, of which one is a constant.
+ * The inner product of two vectors, of which one is a constant. As the mean of a `normal`, both may be variables.
  *
  * @example
  * ```ts

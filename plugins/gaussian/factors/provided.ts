@@ -6,6 +6,7 @@ import { messageClasses } from './normal/messages.js';
 import { partialClasses } from './normal/partial.js';
 import { residualClasses } from './normal/residuals.js';
 import { transitionClasses } from './normal/transition.js';
+import { productClasses } from './product/rules.js';
 import { stackClasses } from './stack.js';
 import { sumClasses } from './sum.js';
 
@@ -20,5 +21,6 @@ export const factorClasses = [
   ...partialClasses,
   ...sumClasses,
   ...linearClasses,
+  ...productClasses,
   ...stackClasses,
 ];

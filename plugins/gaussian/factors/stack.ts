@@ -37,7 +37,7 @@ export class Stack extends Factor<'vector', { readonly parts: readonly unknown[]
 }
 
 /** Copies [vector, matrix] of size `part` between its own storage and entries `from` on of one of size `whole`. */
-function place(
+export function place(
   source: Float64Array,
   at: number,
   part: number,

@@ -125,6 +125,15 @@ class GaussianForm extends ValueForm {
   }
 }
 
+class ScalableForm extends GaussianForm {
+  override fits({ kind }: Layout): boolean {
+    return kind !== 'finite';
+  }
+}
+
+/** What a number can multiply: a constant number or vector, or any variable that is not finite. */
+export const scalableForm = new ScalableForm(undefined);
+
 class ReadingForm extends GaussianForm {
   override store(value: unknown, name: string, memory: Memory): Layout {
     const isComplete = Array.isArray(value) && areFinite(value);

@@ -31,7 +31,7 @@ function findEarlyReads({ slots: { structure }, stages, refinements }: StageCont
     const groups = [...cut.map((position) => [position]), ...(joint.length > 0 ? [joint] : [])];
     const turns = groups.map(([position]) => turnAt(node, position));
     groups.forEach((group, i) => {
-      if (!turns.some((turn, j) => j !== i && turn <= turns[i])) return;
+      if (!schemes[node].isApproximate && !turns.some((turn, j) => j !== i && turn <= turns[i])) return;
       structure.forEachVariableAt(node, group, mark);
       if (group === joint && jointPosterior) joints.push(node);
     });

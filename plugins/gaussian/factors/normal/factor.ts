@@ -13,6 +13,7 @@ import {
 import { GaussianFamily } from '../../storage/family.js';
 import { checkNoiseRole, matrixNoiseForms, scalarNoiseForms } from '../../storage/noise.js';
 import { gaussianForms } from '../../storage/values.js';
+import { isLatentProduct, NoisyProduct } from '../product/factor.js';
 
 /**
  * A number, or anything random that stands for one. A finite variable stands for its category.
@@ -84,9 +85,16 @@ function scalarSpread(parameters: NormalInputs): keyof typeof scalarNoiseForms {
 
 @registerFactor('normal')
 export class NormalFactor extends GaussianFactor<'scalar', NormalInputs> {
-  connect(ports: Ports): Family {
+  connect(ports: Ports): Family | Factor<'scalar'> {
     const { parameters } = this;
     const spread = scalarSpread(parameters);
+    if (isLatentProduct(ports, parameters.mean))
+      return new NoisyProduct({
+        product: parameters.mean,
+        form: gaussianForms.scalar,
+        noise: parameters[spread],
+        spread,
+      });
     ports.input('mean', parameters.mean, gaussianForms.scalar);
     if (spread === 'variance')
       checkNoiseRole(ports.input('noise', parameters.variance, scalarNoiseForms.variance, spread), spread);
@@ -97,13 +105,16 @@ export class NormalFactor extends GaussianFactor<'scalar', NormalInputs> {
 
 @registerFactor('mvNormal')
 export class MvNormalFactor extends GaussianFactor<'vector', MvNormalInputs> {
-  connect(ports: Ports): Family {
+  connect(ports: Ports): Family | Factor<'vector'> {
     const { parameters } = this;
     const isUsual = countKeys(parameters) === 2 && parameters.mean !== undefined && parameters.covariance !== undefined;
     const spread = isUsual ? 'covariance' : checkedSpread(parameters, ['covariance', 'precision'], 'mvNormal');
+    const noise = parameters.covariance ?? parameters.precision;
+    if (isLatentProduct(ports, parameters.mean))
+      return new NoisyProduct({ product: parameters.mean, form: gaussianForms.anyVector, noise, spread });
     const { size } = ports.input('mean', parameters.mean, gaussianForms.anyVector);
     const form = (isUsual ? matrixNoiseForms.covariance : matrixNoiseForms[spread])(size);
-    checkNoiseRole(ports.input('noise', parameters.covariance ?? parameters.precision, form, spread), spread);
+    checkNoiseRole(ports.input('noise', noise, form, spread), spread);
     return GaussianFamily.vector(size);
   }
 }

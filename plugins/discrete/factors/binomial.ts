@@ -1,0 +1,118 @@
+import {
+  checkParameterNames,
+  constant,
+  Factor,
+  FlatRule,
+  forms,
+  InvalidInputError,
+  LimitExceededError,
+  logBeta,
+  logPoissonMass,
+  marginal,
+  MAX_TABLE_ENTRIES,
+  messageRule,
+  ObjectFamily,
+  registerFactor,
+  Selection,
+  type Family,
+  type Input,
+  type Kernel,
+  type Ports,
+  type RuleContext,
+  type Variable,
+} from 'marginalia/core';
+import { Binomial } from '../distributions/index.js';
+import { CategoricalFamily } from '../storage/family.js';
+import { ConstantProbabilities, probabilityForms, SimplexFamily } from '../storage/probabilities.js';
+
+/**
+ * The parameters of {@link binomial}.
+ * @group Factors
+ */
+export interface BinomialInputs {
+  /** The number of trials. */
+  readonly n: Input<'finite', number>;
+  /** The probability that a trial succeeds. */
+  readonly p: Input<'scalar', number>;
+}
+
+/** Readings share one family whatever their n, and so one signature. */
+const readings = new ObjectFamily(Binomial, 'scalar', 1, forms.count);
+
+@registerFactor('binomial')
+class BinomialFactor extends Factor<'finite', BinomialInputs> {
+  connect(ports: Ports): Family {
+    checkParameterNames(this.parameters, ['n', 'p'], 'binomial');
+    const { p, n: given } = this.parameters;
+    const n = given instanceof Factor ? ports.variable(given) : given;
+    ports.input('n', n, forms.count);
+    ports.input('p', p, probabilityForms.scalar);
+    if (ports.isObserved) return readings;
+    if (n instanceof Selection)
+      throw new InvalidInputError(
+        'A binomial that is not observed needs a number or a finite variable as n, not a select.',
+      );
+    const most = (ports.known(n) as number | undefined) ?? (n as Variable).size - 1;
+    if (most < MAX_TABLE_ENTRIES) return CategoricalFamily.of(most + 1);
+    throw new LimitExceededError(`A binomial that is not observed must have n below ${MAX_TABLE_ENTRIES}.`);
+  }
+}
+
+const [n, out] = [constant(), constant()];
+
+/** The log probability of k successes and l failures, as two Poisson counts given their sum. It keeps its digits. */
+function logMass(k: number, l: number, success: number, failure: number): number {
+  return logPoissonMass(k, (k + l) * success) + logPoissonMass(l, (k + l) * failure) - logPoissonMass(k + l, k + l);
+}
+
+@messageRule({
+  factor: BinomialFactor,
+  gives: 'energy',
+  needs: { n, out, p: marginal(ConstantProbabilities, SimplexFamily) },
+})
+class BinomialEnergy extends FlatRule {
+  kernel(context: RuleContext): Kernel {
+    const isLatent = context.layout('p') instanceof SimplexFamily;
+    return (data, result, trials, count, p) => {
+      const k = data[count];
+      const l = data[trials] - k;
+      if (l < 0) data[result] = Infinity;
+      else if (!isLatent) data[result] = -logMass(k, l, data[p + 1], data[p]);
+      else {
+        const [beta, alpha] = [data[p + 4], data[p + 5]];
+        const ofOrder = context.predicting
+          ? logBeta(alpha + k, beta + l) - logBeta(alpha, beta)
+          : k * data[p + 3] + l * data[p + 2];
+        data[result] = Math.log(k + l + 1) + logBeta(k + 1, l + 1) - ofOrder;
+      }
+    };
+  }
+}
+
+@messageRule({ factor: BinomialFactor, to: 'p', family: SimplexFamily, needs: { n, out } })
+class BinomialToProbability extends FlatRule {
+  kernel(): Kernel {
+    return (data, result, trials, count) => {
+      // More successes than trials are for the energy to refuse.
+      data[result] = Math.max(0, data[trials] - data[count]);
+      data[result + 1] = data[count];
+    };
+  }
+}
+
+export const binomialClasses = [BinomialFactor, BinomialEnergy, BinomialToProbability];
+
+/**
+ * The number of successes in `n` trials. To learn `p`, give a `beta` variable. Unless it is observed, it is a finite
+ * variable with the categories 0 to n.
+ *
+ * @example
+ * ```ts
+ * const conversion = m.latent(beta({ alpha: 1, beta: 1 }));
+ * m.observe(binomial({ n: visitors, p: conversion }), buyers);
+ * ```
+ * @group Factors
+ */
+export function binomial(parameters: BinomialInputs): Factor<'finite'> {
+  return new BinomialFactor(parameters);
+}

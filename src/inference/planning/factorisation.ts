@@ -1,0 +1,64 @@
+import { Flag } from '../../model/recording/graph.js';
+import { Standing, type Catalogue } from '../schemes/catalogue.js';
+import { Role, type Scheme } from '../schemes/scheme.js';
+import { Partition } from './partition.js';
+import { Status, type Structure } from './structure.js';
+
+/** Of the schemes that keep no loner joint, the one that cuts the variables with most users: parameters, not states. */
+function chooseScheme(structure: Structure, catalogue: Catalogue, node: number, isLoner: Uint8Array): Scheme {
+  const scheme = structure.schemes[node];
+  const load = ({ joint }: Scheme): number =>
+    joint.reduce((sum, position) => {
+      const variable = structure.variableAt(node, position);
+      return isLoner[variable] ? Infinity : sum + structure.users[variable];
+    }, 0);
+  const best = scheme.alternatives.reduce((one, other) => (load(other) < load(one) ? other : one), scheme);
+  if (load(best) < Infinity) return best;
+  if (!scheme.signature.isDeterministic) return catalogue.scheme(scheme.signature, Standing.Factorised);
+  // A function cannot be cut from its arguments, so the cut moves on to what uses it.
+  isLoner[node] = 1;
+  return best;
+}
+
+/** Where a factor takes two variables of one block as independent, marks the more shared. Returns whether that is new. */
+function markEntangled(structure: Structure, node: number, blocks: Partition, isLoner: Uint8Array): boolean {
+  const { cut, joint } = structure.schemes[node];
+  const { users } = structure;
+  let isNew = false;
+  for (let i = 0; i < cut.length; i++) {
+    const one = structure.variableAt(node, cut[i]);
+    for (let j = joint.length > 0 ? -1 : 0; j < i; j++) {
+      const other = structure.variableAt(node, j < 0 ? joint[0] : cut[j]);
+      if (blocks.rootOf(one) !== blocks.rootOf(other) || isLoner[one] || isLoner[other]) continue;
+      isLoner[users[one] >= users[other] ? one : other] = 1;
+      isNew = true;
+    }
+  }
+  return isNew;
+}
+
+/**
+ * Settles which ports of the informed factors are cut. A *loner* is a variable that stays independent of its
+ * neighbours, because the user asked for that or because some factor has no rules otherwise.
+ */
+export function factorise(structure: Structure, catalogue: Catalogue): void {
+  const { graph, schemes, status } = structure;
+  const isLoner = new Uint8Array(graph.count);
+  if (graph.hasFactorised) isLoner.forEach((_, node) => (isLoner[node] = graph.flags[node] & Flag.Factorised));
+  for (let hasLoners = graph.hasFactorised, isSettled = false; !isSettled; hasLoners = true) {
+    const blocks = new Partition(graph.count);
+    for (let node = 0; node < graph.count; node++) {
+      if (status[node] !== Status.Informed || schemes[node].role !== Role.Joint) continue;
+      if (hasLoners || schemes[node].alternatives.length > 0)
+        schemes[node] = chooseScheme(structure, catalogue, node, isLoner);
+      const { joint } = schemes[node];
+      for (let i = 1; i < joint.length; i++)
+        blocks.join(structure.variableAt(node, joint[0]), structure.variableAt(node, joint[i]));
+    }
+    isSettled = true;
+    for (let node = 0; node < graph.count; node++) {
+      if (status[node] !== Status.Informed || !schemes[node].isCoupling || schemes[node].table) continue;
+      if (markEntangled(structure, node, blocks, isLoner)) isSettled = false;
+    }
+  }
+}
