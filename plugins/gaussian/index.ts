@@ -1,5 +1,5 @@
 import { definePlugin } from 'marginalia/core';
-import { clusterClasses } from './clusters/provided.js';
+import { clusterClasses } from './clusters/potentials.js';
 import { distributionClasses } from './distributions/provided.js';
 import { factorClasses } from './factors/provided.js';
 

@@ -1,24 +1,85 @@
-import { NotComputableError } from '../../errors/index.js';
-import type { Refinements } from './refinements.js';
-import type { Slots } from './slots.js';
-import type { Structure } from './structure.js';
+import { LimitExceededError } from '../../errors/index.js';
+import type { ClusterAlgebra } from '../../model/storage/cluster-algebra.js';
+import { MAX_NUMBERS } from '../../model/storage/memory.js';
+import { Role } from '../schemes/scheme.js';
+import { ClusteredBlock } from './clusters/block.js';
+import { planRegion, type Clustering } from './clusters/region.js';
+import { planRounds } from './clusters/rounds.js';
+import { Shapes } from './clusters/shapes.js';
+import type { Links } from './links.js';
+import { Status, type Structure } from './structure.js';
 import { NodeFailure } from './tape.js';
 
-/** A block that is solved on a junction tree. */
-export interface ClusteredBlock {
-  /** Whether it holds approximations, which must be iterated. */
-  readonly iterates: boolean;
-  /**
-   * Emits the marginals of the block's variables, the joint posteriors of its factors that have cut ports, and its
-   * terms of the evidence. The beliefs of its sources and the pooled likelihoods are in place.
-   */
-  emit(slots: Slots, refinements: Refinements): void;
+export type { ClusteredBlock };
+
+/** Clusters may take half of all storage. */
+export function startClustering(structure: Structure, budget: number): Clustering {
+  return { structure, budget, indices: new Int32Array(structure.graph.count), room: MAX_NUMBERS / 2 };
 }
 
-/** Decides which blocks are clustered, and removes their loop edges from the structure. The result is by root. */
-export function planClusters(structure: Structure): Map<number, ClusteredBlock> {
-  if (structure.needingCluster.length > 0) {
-    throw new NodeFailure(structure.needingCluster[0], new NotComputableError('An observation needs some noise.'));
+/** The variables and core factors of the blocks that hold the given nodes, by root. */
+function listBlocks(structure: Structure, seeds: readonly number[]): Map<number, number[]> {
+  const { status, schemes } = structure;
+  const blocks = new Map<number, number[]>();
+  for (const node of seeds) if (!blocks.has(structure.blockOf(node))) blocks.set(structure.blockOf(node), []);
+  for (let node = 0; node < status.length; node++) {
+    if (!structure.isSolved(node) || status[node] & Status.Passive) continue;
+    if (schemes[node].family || status[node] & Status.Core) blocks.get(structure.blockOf(node))?.push(node);
   }
-  return new Map();
+  return blocks;
+}
+
+function planBlock(clustering: Clustering, links: Links, shapes: Shapes, nodes: number[]): ClusteredBlock | undefined {
+  const { structure, room } = clustering;
+  const isCore = (node: number): boolean => (structure.status[node] & Status.Core) !== 0;
+  const fits = (node: number): boolean => {
+    const { potential, table, role } = structure.schemes[node];
+    return potential !== undefined || table !== undefined || role === Role.Site || !isCore(node);
+  };
+  const region = nodes.every(fits) && planRegion(clustering, shapes, nodes, isCore);
+  const rounds =
+    region && planRounds(structure, nodes, (own, ...ends) => planRegion(clustering, shapes, own, isCore, ...ends));
+  if (rounds) return new ClusteredBlock(structure, links, shapes, region, rounds);
+  clustering.room = room;
+  return undefined;
+}
+
+/**
+ * Decides which blocks are clustered, and removes their loop edges from the structure. The result is by root.
+ * @param promoted The barren nodes that were made part of their blocks.
+ */
+export function planClusters(
+  structure: Structure,
+  links: Links,
+  promoted: readonly number[],
+  budget: number,
+): Map<number, ClusteredBlock> {
+  const { loopEdges, needingCluster, schemes } = structure;
+  const clusters = new Map<number, ClusteredBlock>();
+  if (loopEdges.size + needingCluster.length + promoted.length === 0) return clusters;
+  const clustering = startClustering(structure, budget);
+  const shapes = new Map<ClusterAlgebra, Shapes>();
+  for (const [root, nodes] of listBlocks(structure, [...loopEdges.values(), ...needingCluster, ...promoted])) {
+    const algebra = schemes[root].family?.clustering;
+    if (!algebra) continue;
+    if (!shapes.has(algebra)) shapes.set(algebra, new Shapes(algebra));
+    const block = planBlock(clustering, links, shapes.get(algebra) as Shapes, nodes);
+    if (block) clusters.set(root, block);
+  }
+  const isLoopy = (node: number): boolean => !clusters.has(structure.blockOf(node));
+  const loopy: [number, number][] = [];
+  loopEdges.forEach((node, edge) => isLoopy(node) && loopy.push([edge, node]));
+  loopEdges.clear();
+  for (const [edge, node] of loopy) loopEdges.set(edge, node);
+  return clusters;
+}
+
+/** Refuses a factor that only a cluster can take in, if its block has none. */
+export function checkClustered(structure: Structure, clusters: ReadonlyMap<number, ClusteredBlock>): void {
+  const node = structure.needingCluster.find((own) => !clusters.has(structure.blockOf(own)));
+  if (node === undefined) return;
+  const message =
+    'This needs a junction tree, but its part of the model is past clusterBudget or has a factor with no ' +
+    'potential rule. Raise the budget, or give an exact observation some noise.';
+  throw new NodeFailure(node, new LimitExceededError(message));
 }

@@ -1,0 +1,69 @@
+import { grownInts } from '../../../model/recording/graph.js';
+
+/**
+ * An undirected graph that gains edges and loses vertices. Edges are hashed, so no step scans the neighbours of a hub.
+ * An edge is two half-edges, 2e and 2e + 1, and 0 stands for none.
+ */
+export class EliminationGraph {
+  /** By vertex: the total weight of its neighbours. */
+  readonly load: Int32Array;
+  readonly isGone: Uint8Array;
+  private readonly first: Int32Array;
+  private next = new Int32Array(16);
+  private ends = new Int32Array(16);
+  private table = new Int32Array(16);
+  private halfCount = 2;
+
+  constructor(readonly weights: Int32Array) {
+    this.load = new Int32Array(weights.length);
+    this.isGone = new Uint8Array(weights.length);
+    this.first = new Int32Array(weights.length);
+  }
+
+  has(one: number, other: number): boolean {
+    return this.table[this.slotOf(one, other)] !== 0;
+  }
+
+  /** Returns whether the edge is new. */
+  connect(one: number, other: number): boolean {
+    const slot = this.slotOf(one, other);
+    if (one === other || this.table[slot] !== 0) return false;
+    this.table[slot] = this.halfCount;
+    this.addHalf(Math.max(one, other), Math.min(one, other));
+    this.addHalf(Math.min(one, other), Math.max(one, other));
+    if (this.halfCount === this.table.length) this.grow();
+    return true;
+  }
+
+  /** Appends a vertex's neighbours to a list. */
+  listNeighbours(vertex: number, list: number[]): number[] {
+    const { next, ends, isGone } = this;
+    for (let half = this.first[vertex]; half !== 0; half = next[half]) if (!isGone[ends[half]]) list.push(ends[half]);
+    return list;
+  }
+
+  private addHalf(from: number, to: number): void {
+    const half = this.halfCount++;
+    this.ends[half] = to;
+    this.next[half] = this.first[from];
+    this.first[from] = half;
+    this.load[from] += this.weights[to];
+  }
+
+  private slotOf(one: number, other: number): number {
+    const { table, ends } = this;
+    const low = Math.min(one, other);
+    const high = Math.max(one, other);
+    const mask = table.length - 1;
+    let slot = Math.imul(Math.imul(low, 0x85ebca6b) ^ high, 0x9e3779b1) >>> Math.clz32(mask);
+    while (table[slot] !== 0 && (ends[table[slot]] !== low || ends[table[slot] + 1] !== high)) slot = (slot + 1) & mask;
+    return slot;
+  }
+
+  private grow(): void {
+    this.next = grownInts(this.next, 0);
+    const ends = (this.ends = grownInts(this.ends, 0));
+    this.table = new Int32Array(ends.length);
+    for (let half = 2; half < this.halfCount; half += 2) this.table[this.slotOf(ends[half], ends[half + 1])] = half;
+  }
+}
