@@ -1,5 +1,6 @@
 export * from './engine/index.js';
 export { infer, inferIterations, type InferenceArguments } from './infer.js';
+export { mostProbable, type Assignment, type MostProbableResult } from './most-probable.js';
 export type { InferenceOptions, SolverOptions, StartingValues } from './options.js';
 export type { InferenceResult } from './solving.js';
 export { createEngine, EngineVariable, ModelEngine, type EngineVariables } from './live/model-engine.js';

@@ -7,7 +7,7 @@ import { markFactorised, readInitial } from './guidance.js';
 import { Settings, type InferenceOptions } from './options.js';
 import { explain, Solving, type InferenceResult } from './solving.js';
 
-const OWN_OPTIONS = ['initial', 'factorize', 'backend'];
+export const OWN_OPTIONS = ['initial', 'factorize', 'backend'];
 
 /**
  * The arguments that follow a model: its data, which may be left out if it takes none, and options.
@@ -23,7 +23,7 @@ function checkArguments(model: unknown, options: InferenceOptions<never>, owner:
 }
 
 /** Runs the model function and plans. */
-function prepare(
+export function prepare(
   recording: Recording,
   model: Model<never>,
   data: unknown,

@@ -14,7 +14,7 @@ import {
 import { DenseGaussian, type Affine } from './dense.js';
 
 /** A variable of both the model and its dense twin. Variables with the same `tree` are connected. */
-interface Twin {
+export interface Twin {
   variable: never;
   affine: Affine;
   isScalar: boolean;
@@ -24,13 +24,13 @@ interface Twin {
 const rootOf = (tree: Twin['tree']): Twin['tree'] => (tree.root ? rootOf(tree.root) : tree);
 
 /** Grows a random forest from every linear Gaussian factor, with singular noise and missing readings. */
-class Forest {
+export class Forest {
   readonly dense = new DenseGaussian();
   readonly twins: Twin[] = [];
   private readonly rng;
 
   constructor(
-    private readonly m: ModelBuilder,
+    protected readonly m: ModelBuilder,
     seed: number,
   ) {
     this.rng = createRng(seed);
@@ -57,15 +57,15 @@ class Forest {
     return this.rng() < probability;
   }
 
-  private below(bound: number): number {
+  protected below(bound: number): number {
     return Math.floor(this.rng() * bound);
   }
 
-  private pick(): Twin {
+  protected pick(): Twin {
     return this.twins[this.below(this.twins.length)];
   }
 
-  private vector(size: number): number[] {
+  protected vector(size: number): number[] {
     return Array.from({ length: size }, () => sampleNormal(this.rng));
   }
 
@@ -77,7 +77,7 @@ class Forest {
     this.twins.push({ variable: variable as never, affine, isScalar, tree });
   }
 
-  private noisy(mean: unknown, affine: Affine, isScalar: boolean, maySingular: boolean) {
+  protected noisy(mean: unknown, affine: Affine, isScalar: boolean, maySingular: boolean) {
     const size = affine.offset.length;
     const root =
       maySingular && this.chance(0.3)
@@ -106,7 +106,7 @@ class Forest {
 
   readonly readings: Twin[] = [];
 
-  private reading({ variable, affine, isScalar, tree }: Twin): void {
+  protected reading({ variable, affine, isScalar, tree }: Twin): void {
     const sensor = this.noisy(variable, affine, isScalar, false);
     const values = this.vector(affine.offset.length).map((value) => (this.chance(0.2) ? null : value));
     this.dense.observe(sensor.affine, values);
@@ -134,7 +134,7 @@ class Forest {
   }
 
   /** A variable of another tree, which then becomes part of this one. */
-  private stranger(tree: Twin['tree'], fits: (other: Twin) => boolean): Twin | undefined {
+  protected stranger(tree: Twin['tree'], fits: (other: Twin) => boolean): Twin | undefined {
     const other = this.twins.findLast((twin) => rootOf(twin.tree) !== rootOf(tree) && fits(twin));
     if (other) rootOf(other.tree).root = rootOf(tree);
     return other;

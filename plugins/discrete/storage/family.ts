@@ -10,6 +10,7 @@ import {
   type TableKernels,
   type ValueForm,
 } from 'marginalia/core';
+import { maxProduct, sumProduct } from '../clusters/algebra.js';
 import { Bernoulli, Categorical } from '../distributions/index.js';
 import { finiteArithmetic } from './arithmetic.js';
 import { logTableKernels } from './table.js';
@@ -26,6 +27,12 @@ export class CategoricalFamily extends FiniteFamily {
 
   /** The family of a variable that is false or true. */
   static readonly binary = new CategoricalFamily(2, Bernoulli);
+
+  /** Sums over tables. */
+  override readonly clustering = sumProduct;
+
+  /** Maxima over tables. */
+  override readonly maximising = maxProduct;
 
   /** A category. */
   readonly observation: ValueForm;

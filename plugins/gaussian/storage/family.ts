@@ -9,6 +9,7 @@ import {
   type Layout,
   type ValueForm,
 } from 'marginalia/core';
+import { gaussianAlgebra, sum } from '../clusters/algebra.js';
 import { MvNormal, Normal } from '../distributions/index.js';
 import { gaussianArithmetic } from './arithmetic.js';
 import { gaussianForms, matchMoments, readingForm } from './values.js';
@@ -16,8 +17,6 @@ import { gaussianForms, matchMoments, readingForm } from './values.js';
 function refuseOverflow(): never {
   throw new NotComputableError('The posterior has left floating-point range. Rescale the model, or forecast less far.');
 }
-
-const sum = (sizes: readonly number[]): number => sizes.reduce((total, size) => total + size, 0);
 
 /**
  * Variables whose posteriors are {@link Normal} or {@link MvNormal}. A belief is the mean and then the row-major
@@ -36,6 +35,9 @@ export class GaussianFamily extends Family<Normal | MvNormal> {
   static like({ kind, size }: Layout): GaussianFamily {
     return kind === 'scalar' ? GaussianFamily.scalar : GaussianFamily.vector(size);
   }
+
+  /** Elimination on equations, which may be exact. */
+  override readonly clustering = gaussianAlgebra;
 
   /** A number, or a vector whose entries may be missing. */
   readonly observation: ValueForm;

@@ -35,6 +35,8 @@ export interface Plan {
   readonly marginal: Int32Array;
   /** The variables whose posteriors are stored as objects. */
   readonly objects: ReadonlySet<number>;
+  /** If the plan maximises, the offset of the log probability of the assignment that `predictions` finds. */
+  readonly decoded: number;
   /** The first node that makes the result inexact, or -1. */
   readonly inexactNode: number;
   /** The evidence from operations that ran during planning, and so are on no tape. */

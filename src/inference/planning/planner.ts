@@ -2,7 +2,8 @@ import { Flag, type ModelGraph } from '../../model/recording/graph.js';
 import type { Catalogue } from '../schemes/catalogue.js';
 import { Role } from '../schemes/scheme.js';
 import { Operand } from '../schemes/step.js';
-import { planClusters, type ClusteredBlock } from './clusters.js';
+import { checkClustered, planClusters, type ClusteredBlock } from './clusters.js';
+import { emitDecoding } from './clusters/decoding.js';
 import { Emitter, type EmitterMode } from './emitter.js';
 import { Links } from './links.js';
 import type { Plan, PlannedStage } from './plan.js';
@@ -20,7 +21,7 @@ import { NodeFailure, Tape } from './tape.js';
 
 export interface PlanningOptions {
   readonly clusterBudget: number;
-  /** Whether finite variables are maximised over rather than summed. */
+  /** Whether the finite variables end up certain of their most probable assignment. */
   readonly maximises: boolean;
   /** `immediate` is granted only to a plan that runs once. */
   readonly mode: EmitterMode;
@@ -32,25 +33,32 @@ interface Analysis {
   readonly clusters: Map<number, ClusteredBlock>;
 }
 
-/** Barren loop closers are exact only in a cluster. If one is not affordable, none is tried. */
-function analyse(graph: ModelGraph, catalogue: Catalogue, options: PlanningOptions, mayPromote = true): Analysis {
+/**
+ * Barren loop closers are exact only in a cluster. Where none is affordable, the graph is analysed again without them.
+ * @param demoted The nodes whose promotion has failed.
+ */
+function analyse(graph: ModelGraph, catalogue: Catalogue, budget: number, demoted: readonly number[] = []): Analysis {
   const structure = new Structure(graph, catalogue);
   const closers = findLoopClosers(structure);
-  const promoted = mayPromote && closers.length > 0 ? promote(structure, closers) : [];
-  if (!mayPromote) structure.markInexact(closers[0]);
+  const promoted = closers.length > 0 ? promote(structure, closers, demoted) : [];
   const links = new Links(structure);
-  const clusters = planClusters(structure);
-  if (promoted.some((node) => !clusters.has(structure.blocks.rootOf(node))))
-    return analyse(graph, catalogue, options, false);
+  const clusters = planClusters(structure, links, promoted, budget);
+  const failed = promoted.filter((node) => !clusters.has(structure.blocks.rootOf(node)));
+  if (failed.length > 0) return analyse(graph, catalogue, budget, demoted.concat(failed));
+  checkClustered(structure, clusters);
   for (const node of structure.loopEdges.values()) structure.markInexact(node);
   return { structure, links, clusters };
 }
 
-/** One site in a tree has a final cavity at once. So does any number of expansions that are made once. */
+/** A site alone in its tree has a final cavity at once. So does any number of expansions that are made once. */
 function iterates({ structure, clusters }: Analysis): boolean {
   if (structure.loopEdges.size > 0 || [...clusters.values()].some((block) => block.iterates)) return true;
-  const sites = structure.approximations.filter((node) => structure.schemes[node].role === Role.Site);
-  if (new Set(sites.map((node) => structure.blockOf(node))).size < sites.length) return true;
+  const hasSite = new Map<number, boolean>();
+  for (const node of structure.approximations) {
+    const [block, isSite] = [structure.blockOf(node), structure.schemes[node].role === Role.Site];
+    if (hasSite.get(block) || (isSite && hasSite.has(block))) return true;
+    hasSite.set(block, isSite);
+  }
   return structure.approximations.some((node) => structure.schemes[node].expansion?.uses(Operand.Marginal));
 }
 
@@ -98,7 +106,7 @@ function emitStages(context: StageContext): PlannedStage[] {
 
 /** Plans inference on a graph, allocating in its memory. Errors come as {@link NodeFailure}. */
 export function makePlan(graph: ModelGraph, catalogue: Catalogue, options: PlanningOptions): Plan {
-  const analysis = analyse(graph, catalogue, options);
+  const analysis = analyse(graph, catalogue, options.clusterBudget);
   const { structure, links, clusters } = analysis;
   const stages = new Stages(structure, iterates(analysis));
   const isSinglePass = stages.ranks.length === 1;
@@ -114,6 +122,7 @@ export function makePlan(graph: ModelGraph, catalogue: Catalogue, options: Plann
     const [start, predictions] = [new Tape(), new Tape()];
     const objects = emitter.into(predictions, () => emitPredictions(context, catalogue, wantedReadings));
     if (!isSinglePass) emitter.into(start, () => emitStart(context));
+    const decoded = options.maximises ? emitter.into(predictions, () => emitDecoding(slots, options.clusterBudget)) : 0;
     return {
       memoryLength: graph.memory.used,
       setup: emitter.setup,
@@ -127,6 +136,7 @@ export function makePlan(graph: ModelGraph, catalogue: Catalogue, options: Plann
       seedings: tables ? findSeedings(slots, tables.gates) : [],
       marginal: slots.marginal,
       objects,
+      decoded,
       inexactNode: structure.inexactNode,
       evidence: emitter.evidence,
     };

@@ -14,7 +14,7 @@ export function findLoopClosers(structure: Structure): number[] {
   return barren.filter(closesLoop);
 }
 
-function findPromotable(structure: Structure): Set<number> {
+function findPromotable(structure: Structure, demoted: ReadonlySet<number>): Set<number> {
   const { barren, schemes, status } = structure;
   const promotable = new Set<number>();
   const isInformed = (variable: number): boolean => (status[variable] & Status.Informed) !== 0;
@@ -24,15 +24,15 @@ function findPromotable(structure: Structure): Set<number> {
       positions.map((position) => structure.variableAt(node, position));
     const fits = role === Role.Joint && !table ? potential && inputsAt(cut).every(isInformed) : cut.length === 0;
     const hasInputs = inputsAt(jointInputs).every((input) => isInformed(input) || promotable.has(input));
-    if (fits && hasInputs && role !== Role.Prediction) promotable.add(node);
+    if (fits && hasInputs && role !== Role.Prediction && !demoted.has(node)) promotable.add(node);
   }
   return promotable;
 }
 
 /** Makes loop closers, and the barren nodes that lead to them, part of their blocks. Returns the nodes promoted. */
-export function promote(structure: Structure, closers: readonly number[]): number[] {
+export function promote(structure: Structure, closers: readonly number[], demoted: readonly number[]): number[] {
   const { barren, schemes, status } = structure;
-  const promotable = findPromotable(structure);
+  const promotable = findPromotable(structure, new Set(demoted));
   for (const node of closers) {
     if (promotable.has(node)) status[node] |= Status.Promoted;
     else structure.markInexact(node);

@@ -71,7 +71,11 @@ export class Passes {
    * Emits the marginals and the factors' joint posteriors that are needed, visiting only the clusters that lead to one.
    * @param bequest Where to write the joint belief of the bequeathed variables.
    */
-  distribute(needsMarginal: (variable: number) => boolean, needsJoint: (node: number) => boolean, bequest = NONE): void {
+  distribute(
+    needsMarginal: (variable: number) => boolean,
+    needsJoint: (node: number) => boolean,
+    bequest = NONE,
+  ): void {
     const { slots, offsets } = this;
     const { tree, shapes, variables, factors, scopes } = this.region;
     const { members, children, kept } = tree;
@@ -82,7 +86,8 @@ export class Passes {
     const isNeeded = new Uint8Array(shapes.length);
     for (let cluster = 0; cluster < shapes.length; cluster++) {
       let needed = false;
-      for (let child = children.first[cluster]; child >= 0; child = children.next[child]) needed ||= isNeeded[child] > 0;
+      for (let child = children.first[cluster]; child >= 0; child = children.next[child])
+        needed ||= isNeeded[child] > 0;
       for (let i = members.starts[cluster] + kept[cluster]; i < members.starts[cluster + 1]; i++)
         needed ||= needsMarginal(variables[members.entries[i]]);
       for (let scope = tree.scopes.first[cluster]; scope >= 0; scope = tree.scopes.next[scope])

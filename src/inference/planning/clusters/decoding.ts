@@ -1,0 +1,42 @@
+import { LimitExceededError, NotComputableError } from '../../../errors/index.js';
+import { adder, clearer } from '../../../model/storage/arithmetic.js';
+import type { Kernel } from '../../../model/storage/layout.js';
+import { Role } from '../../schemes/scheme.js';
+import { startClustering } from '../clusters.js';
+import { NONE, type Slots } from '../slots.js';
+import { Passes } from './passes.js';
+import { planRegion, shapesOf } from './region.js';
+import { Shapes } from './shapes.js';
+
+const subtract: Kernel = (data, out, left, right) => {
+  data[out] = data[left] - data[right];
+};
+
+/**
+ * Makes the marginal of every finite variable certain of the most probable assignment under the final tables, and
+ * returns the offset of that assignment's log probability. It must come last, since it overwrites marginals.
+ */
+export function emitDecoding(slots: Slots, budget: number): number {
+  const { structure, schemes, emitter } = slots;
+  const result = emitter.compute(1, clearer(1));
+  const isTable = (node: number): boolean => schemes[node].role === Role.Joint && schemes[node].table !== undefined;
+  const nodes = structure.tables.filter((node) => schemes[node].isFinite || isTable(node));
+  if (nodes.length === 0) return result;
+  const { clustering, maximising } = schemes[(emitter.subject = nodes[0])].table?.family ?? {};
+  if (!clustering || !maximising || nodes.some((node) => schemes[node].table?.family.maximising !== maximising))
+    throw new NotComputableError('The finite families of this model share no algebra to maximise with.');
+  const region = planRegion(startClustering(structure, budget), new Shapes(clustering), nodes, isTable);
+  if (!region)
+    throw new LimitExceededError('The most probable assignment needs larger tables than clusterBudget allows.');
+  // What a table sent to its variable is a message, and the table itself stands in for it.
+  for (const node of region.factors) slots.belief[node] = NONE;
+  for (const root of new Passes(slots, region).collect()) emitter.emit(subtract, result, result, root);
+  const sizes = region.variables.map((variable) => schemes[variable].family?.size as number);
+  const passes = new Passes(slots, { ...region, shapes: shapesOf(region.tree, sizes, new Shapes(maximising)) });
+  for (const root of passes.collect()) emitter.emit(adder(1), result, result, root);
+  passes.distribute(
+    () => true,
+    () => false,
+  );
+  return result;
+}
