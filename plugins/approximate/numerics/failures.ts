@@ -1,0 +1,14 @@
+import { ImpossibleEvidenceError, NotComputableError } from 'marginalia/core';
+
+export function refuseImpossible(): never {
+  throw new ImpossibleEvidenceError(
+    'This is impossible: it has probability zero under the model, or allows a region too small to find.',
+  );
+}
+
+export function refuseDivergent(cause?: unknown): never {
+  throw new NotComputableError(
+    'The density cannot be normalised: its product with the prior has no finite integral that could be found.',
+    { cause },
+  );
+}

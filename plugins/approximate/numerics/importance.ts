@@ -1,0 +1,122 @@
+import { bySize, LimitExceededError, normalQuantile } from 'marginalia/core';
+import { refuseDivergent } from './failures.js';
+import { inner, largest, pool, range, type Gaussian, type Tilted } from './moments.js';
+import { Root } from './root.js';
+
+const MOST_DIMENSIONS = 30;
+const MOST_ROUNDS = 80;
+const POINTS = 2 ** 14;
+
+/** A coordinate of the Halton sequence. Permuting the digits keeps large bases from moving in step. */
+function halton(index: number, base: number): number {
+  let sum = 0;
+  for (let unit = 1 / base; index > 0; unit /= base, index = Math.floor(index / base)) {
+    sum += unit * ((index * Math.round(0.38 * base)) % base);
+  }
+  return sum;
+}
+
+/**
+ * Fixed, evenly spread points in opposite pairs, with somewhat heavier tails than a standard normal's. Each has its log
+ * density, up to the normal's constant.
+ */
+const design = bySize((n) => {
+  const primes = range(114).filter((p) => p > 1 && range(p).every((d) => d < 2 || p % d > 0));
+  const bend = 0.7 / Math.sqrt(n);
+  return range(POINTS / 2).flatMap((k) => {
+    const z = primes.slice(0, n).map((base) => normalQuantile(halton(k + 1, base)));
+    const logDensity = z.reduce((sum, entry) => sum - (entry * entry) / 2 - Math.log(Math.cosh(bend * entry)), 0);
+    return [1, -1].map((sign) => ({ z: z.map((entry) => (sign * Math.sinh(bend * entry)) / bend), logDensity }));
+  });
+});
+
+/**
+ * Rounds a proposal to a coarse grid. Beliefs that differ little then share their points, so that the result is smooth
+ * in the belief even at a domain's edge, and iteration can settle.
+ */
+function snap(proposal: Root): Root {
+  const { mean, rows, free } = proposal;
+  if (free.length < mean.length) return proposal;
+  proposal.inverse().forEach((column, i) => {
+    const unit = 2 ** Math.floor(-Math.log2(inner(column, column)) / 2 - 3);
+    mean[i] = unit * Math.round(mean[i] / unit);
+    rows[i] = rows[i].map((entry) => unit * Math.round(entry / unit));
+  });
+  return proposal;
+}
+
+function effectiveCount(logWeights: readonly number[], power: number): number {
+  const top = largest(logWeights);
+  let [sum, squares] = [0, 0];
+  for (const logWeight of logWeights) {
+    const weight = Math.exp(power * (logWeight - top));
+    sum += weight;
+    squares += weight * weight;
+  }
+  return (sum * sum) / squares;
+}
+
+/** A step towards the product from a proposal whose weights are too uneven: they are tempered until enough count. */
+function approach(proposal: Root, points: number[][], logWeights: number[], wanted: number): Gaussian {
+  let power = 1;
+  while (effectiveCount(logWeights, power) < Math.min(wanted, points.length / 2)) power /= 2;
+  const tempered = logWeights.map((logWeight) => power * logWeight);
+  const { mean, covariance } = pool(points, tempered);
+  // Stretching along the move keeps the steps long. A share of the old spread makes up for having few points.
+  const move = mean.map((entry, i) => entry - proposal.mean[i]);
+  const [{ rows }, kept] = [proposal, Math.min(0.25, (mean.length / points.length) ** 2)];
+  return {
+    mean,
+    covariance: covariance.map((row, i) =>
+      row.map((entry, j) => entry + move[i] * move[j] + kept * inner(rows[i], rows[j])),
+    ),
+  };
+}
+
+/**
+ * A Gaussian times a weight, by importance sampling on fixed points from a proposal that adapts to the product.
+ * @param starts Proposals to try in turn until one meets the weight's support. If none does, nothing is returned.
+ */
+export function sampleProduct(
+  prior: Gaussian,
+  logWeight: (x: number[]) => number,
+  starts: Iterable<Gaussian>,
+): Tilted | undefined {
+  const root = new Root(prior);
+  const n = root.free.length;
+  if (n > MOST_DIMENSIONS) {
+    throw new LimitExceededError(
+      `Sampling takes at most ${MOST_DIMENSIONS} dimensions, not ${n}. State this on fewer entries at a time.`,
+    );
+  }
+  const draw = (gaussian: Gaussian, count: number): [Root, number[][], number[]] => {
+    const proposal = snap(new Root(gaussian, root.free));
+    const offset = proposal.logVolume() - root.logVolume() - Math.log(count);
+    const [points, logWeights]: [number[][], number[]] = [[], []];
+    for (const { z, logDensity } of design(n).slice(0, count)) {
+      const x = proposal.point(z);
+      if (!x.every(Number.isFinite)) refuseDivergent();
+      const standard = root.solve(x.map((entry, i) => entry - root.mean[i]));
+      const logRatio = logWeight(x) - inner(standard, standard) / 2 - logDensity + offset;
+      if (!(logRatio < Infinity)) refuseDivergent();
+      if (logRatio > -Infinity) logWeights[points.push(x) - 1] = logRatio;
+    }
+    return [proposal, points, logWeights];
+  };
+  const few = Math.min(POINTS, 512 * Math.max(4, n));
+  const adapt = (gaussian: Gaussian): Tilted | undefined => {
+    for (let round = 0, settled = 0; round < MOST_ROUNDS; round++) {
+      const [proposal, points, logWeights] = draw(gaussian, settled < 2 ? few : POINTS);
+      if (points.length === 0) return undefined;
+      if (effectiveCount(logWeights, 1) < few / 16) gaussian = approach(proposal, points, logWeights, few / 16);
+      else if (settled++ < 2) gaussian = pool(points, logWeights);
+      else return pool(points, logWeights);
+    }
+    return refuseDivergent();
+  };
+  for (const start of starts) {
+    const tilted = adapt(start);
+    if (tilted) return tilted;
+  }
+  return undefined;
+}
