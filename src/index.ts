@@ -2,6 +2,7 @@
  * The core with the standard plugins installed.
  * @module marginalia
  */
+import { approximatePlugin } from '../plugins/approximate/index.js';
 import { bipartiteGraphPlugin } from '../plugins/bipartite-graph/index.js';
 import { conjugatePlugin } from '../plugins/conjugate/index.js';
 import { discretePlugin } from '../plugins/discrete/index.js';
@@ -13,6 +14,7 @@ export * from '../plugins/bipartite-graph/index.js';
 export * from '../plugins/gaussian/index.js';
 export * from '../plugins/discrete/index.js';
 export * from '../plugins/conjugate/index.js';
+export * from '../plugins/approximate/index.js';
 
 /**
  * The plugins that importing `marginalia` installs, for use with {@link createRegistry}.
@@ -23,6 +25,7 @@ export const standardPlugins: readonly Plugin[] = [
   gaussianPlugin,
   discretePlugin,
   conjugatePlugin,
+  approximatePlugin,
 ];
 
 standardPlugins.forEach(usePlugin);

@@ -6,6 +6,7 @@ import { factorClasses } from './factors/provided.js';
 export * from './distributions/index.js';
 export { potentialOffsets, type PotentialOffsets } from './clusters/format.js';
 export { dot, Multiplication, multiply } from './factors/linear.js';
+export { LinearizedFactor } from './factors/linearized.js';
 export { GaussianFactor, mvNormal, normal } from './factors/normal/factor.js';
 export type { MatrixInput, MvNormalInputs, NormalInputs, ScalarInput, VectorInput } from './factors/normal/factor.js';
 export { stack } from './factors/stack.js';

@@ -20,7 +20,8 @@ function* searchFor(domain: Domain, prior: Gaussian): Generator<Gaussian> {
   for (let power = 0; power < 8; power++) yield scaled(start.mean, power);
   // A singular prior may not reach the member at all.
   if (new Root(prior).free.length < prior.mean.length) return;
-  for (const member of memberOf<number[]>(domain)) for (let power = 0; power > -12; power--) yield scaled(member, power);
+  for (const member of memberOf<number[]>(domain))
+    for (let power = 0; power > -12; power--) yield scaled(member, power);
 }
 
 /** A site on a Gaussian vector, for the object at one port. */

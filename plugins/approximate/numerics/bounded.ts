@@ -9,7 +9,8 @@ export type Bounded = Gamma | InverseGamma | Beta;
 
 /** The line of a belief, and the member of its family whose statistic has a given mean and variance. */
 function chartOf(x: Bounded): [Line, (mean: number, variance: number) => Bounded] {
-  if (x instanceof Gamma) return [gammaLine(x.shape, x.rate, 1), (m, v) => new Gamma({ shape: (m * m) / v, rate: m / v })];
+  if (x instanceof Gamma)
+    return [gammaLine(x.shape, x.rate, 1), (m, v) => new Gamma({ shape: (m * m) / v, rate: m / v })];
   if (x instanceof InverseGamma) {
     return [gammaLine(x.shape, x.scale, -1), (m, v) => new InverseGamma({ shape: (m * m) / v, scale: m / v })];
   }

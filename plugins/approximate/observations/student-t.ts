@@ -98,7 +98,14 @@ const needs = {
 /** A kernel of the variational rules, in which the weight takes its best distribution given the other marginals. */
 function variational(
   context: RuleContext,
-  write: (data: Float64Array, result: number, weight: number, precision: number, square: number, reading: number) => void,
+  write: (
+    data: Float64Array,
+    result: number,
+    weight: number,
+    precision: number,
+    square: number,
+    reading: number,
+  ) => void,
 ): Kernel {
   const offset = context.layout('precision') instanceof FixedNumbers ? 0 : noiseOffsets(1).precision;
   return (data, result, location, precision, freedom, out) => {

@@ -1,5 +1,14 @@
 import { checkInteger, checkParameterNames, constant, Factor, FlatRule, forms, Map, marginal } from 'marginalia/core';
-import { message, messageRule, PluginError, refuseValue, registerFactor, Selection, toVector, Variable } from 'marginalia/core';
+import {
+  message,
+  messageRule,
+  PluginError,
+  refuseValue,
+  registerFactor,
+  Selection,
+  toVector,
+  Variable,
+} from 'marginalia/core';
 import type { Dimension, Family, Kernel, Ports, RuleContext, VectorLike } from 'marginalia/core';
 import { add, dot, GaussianConstant, GaussianFamily, gaussianForms } from '../../gaussian/index.js';
 import { LinearizedFactor, multiply, stack, type ScalarInput, type VectorInput } from '../../gaussian/index.js';
@@ -97,14 +106,18 @@ function dimensionOfPart(part: unknown): Dimension {
 
 /** What the user wrote. It stands for exact factors if it can, and otherwise for a {@link Nonlinear}. */
 @registerFactor('transform of')
-class Transform extends Factor<never, { readonly map: unknown; readonly x: unknown; readonly options: TransformOptions }> {
+class Transform extends Factor<
+  never,
+  { readonly map: unknown; readonly x: unknown; readonly options: TransformOptions }
+> {
   connect(ports: Ports): Factor<never> {
     const { map: source, x, options } = this.parameters;
     checkParameterNames(options, ['method', 'iterate', 'outputDimension'], 'transform');
     const method = toMethod(options.method ?? 'unscented');
     const { iterate = method.iterates, outputDimension } = options;
     if (typeof iterate !== 'boolean') refuseValue('iterate', 'true or false', iterate);
-    if (outputDimension !== undefined && outputDimension !== 'scalar') checkInteger(outputDimension, 'outputDimension', 1);
+    if (outputDimension !== undefined && outputDimension !== 'scalar')
+      checkInteger(outputDimension, 'outputDimension', 1);
     if (!(source instanceof Map) && typeof source !== 'function') refuseValue('The map', 'a Map or a function', source);
     const isList = Array.isArray(x);
     const parts = (isList ? x : [x]).map((part) => {
@@ -165,17 +178,20 @@ export function transform<Value extends number | VectorLike>(
   options?: TransformOptions,
 ): Transformed<Value>;
 /** A function of several variables that takes their values as one list, or a map of their entries end to end. */
-export function transform<const Inputs extends readonly (ScalarInput | VectorInput)[], Value extends number | VectorLike>(
+export function transform<
+  const Inputs extends readonly (ScalarInput | VectorInput)[],
+  Value extends number | VectorLike,
+>(
   map: Map<number[], Value> | ((values: ValuesOf<Inputs>) => Value),
   inputs: Inputs,
   options?: TransformOptions,
 ): Transformed<Value>;
 /** A function of several variables that takes an argument for each. */
-export function transform<const Inputs extends readonly (ScalarInput | VectorInput)[], Value extends number | VectorLike>(
-  map: (...values: ValuesOf<Inputs>) => Value,
-  inputs: Inputs,
-  options?: TransformOptions,
-): Transformed<Value>;
+export function transform<
+  const Inputs extends readonly (ScalarInput | VectorInput)[],
+  Value extends number | VectorLike,
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- A union would leave the arguments untyped.
+>(map: (...values: ValuesOf<Inputs>) => Value, inputs: Inputs, options?: TransformOptions): Transformed<Value>;
 export function transform(map: unknown, x: unknown, options: TransformOptions = {}): Factor {
   return new Transform({ map, x, options });
 }

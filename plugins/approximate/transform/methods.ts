@@ -28,9 +28,16 @@ class IteratedTangent extends Tangent {
  * The least-squares line through a map's values at weighted standard points, whose mean is zero and covariance I.
  * @param firstExtra What the first point weighs in the residual, beyond its weight.
  */
-function regress(map: Map<number[], number[]>, root: Root, points: Rows, weights: number[], firstExtra = 0): Linearization {
+function regress(
+  map: Map<number[], number[]>,
+  root: Root,
+  points: Rows,
+  weights: number[],
+  firstExtra = 0,
+): Linearization {
   const images = points.map((z) => map.apply(root.point(z)));
-  const average = (term: (k: number) => number): number => weights.reduce((sum, weight, k) => sum + weight * term(k), 0);
+  const average = (term: (k: number) => number): number =>
+    weights.reduce((sum, weight, k) => sum + weight * term(k), 0);
   const value = images[0].map((origin, i) => origin + average((k) => images[k][i] - origin));
   const gains = value.map((mean, i) => root.free.map((_, j) => average((k) => (images[k][i] - mean) * points[k][j])));
   const errors = value.map((mean, i) => images.map((image, k) => image[i] - mean - inner(gains[i], points[k])));
@@ -86,7 +93,8 @@ export class Unscented extends TransformMethod {
     const axes = range(root.free.length);
     const { alpha, beta, kappa = Math.max(0, 3 - axes.length) } = this;
     const square = alpha ** 2 * (axes.length + kappa);
-    const along = (axis: number, sign: number): number[] => axes.map((j) => (j === axis ? sign * Math.sqrt(square) : 0));
+    const along = (axis: number, sign: number): number[] =>
+      axes.map((j) => (j === axis ? sign * Math.sqrt(square) : 0));
     const points = [along(0, 0), ...axes.flatMap((axis) => [along(axis, 1), along(axis, -1)])];
     const weights = points.map((_, k) => (k === 0 ? 1 - axes.length / square : 0.5 / square));
     return regress(map, root, points, weights, 1 - alpha ** 2 + beta);

@@ -1,6 +1,7 @@
 import { GaussianFamilyRule } from '../storage/family.js';
 import { GaussianJoining } from './joining.js';
 import { linearClasses } from './linear.js';
+import { linearizedClasses } from './linearized.js';
 import { MvNormalFactor, NormalFactor } from './normal/factor.js';
 import { messageClasses } from './normal/messages.js';
 import { partialClasses } from './normal/partial.js';
@@ -22,5 +23,6 @@ export const factorClasses = [
   ...sumClasses,
   ...linearClasses,
   ...productClasses,
+  ...linearizedClasses,
   ...stackClasses,
 ];

@@ -1,4 +1,4 @@
-import { clearer, copier, type Arithmetic } from '../../model/storage/arithmetic.js';
+import { clearer, type Arithmetic } from '../../model/storage/arithmetic.js';
 import type { Kernel } from '../../model/storage/layout.js';
 import { Role } from '../schemes/scheme.js';
 import { Operand, type Step } from '../schemes/step.js';
@@ -27,8 +27,12 @@ export class Refinements {
 
   constructor(private readonly slots: Slots) {}
 
-  /** Gives a site or an expansion its place. An expansion that is made once is forgotten, and so made anew each time. */
-  open(node: number): void {
+  /**
+   * Gives a site or an expansion its place. An expansion that is made once is forgotten before each iteration, so that
+   * it is made as a filter would make it.
+   * @param isRemembered Whether it must stay, because the messages of its block are refined in its light.
+   */
+  open(node: number, isRemembered = false): void {
     const { slots } = this;
     const { emitter } = slots;
     const { role, joint, expansion } = slots.schemes[node];
@@ -36,8 +40,9 @@ export class Refinements {
     if (role === Role.Site) {
       const edge = slots.graph.firstEdge[node] + joint[0];
       slots.toVariable[edge] = emitter.zeroed(this.arithmeticAt(edge).likelihoodLength);
-    } else if (expansion?.uses(Operand.Marginal)) slots.state[node] = emitter.zeroed(expansion.length);
-    else if (expansion) slots.state[node] = emitter.compute(expansion.length, clearer(expansion.length));
+    } else if (expansion && (isRemembered || expansion.uses(Operand.Marginal))) {
+      slots.state[node] = emitter.zeroed(expansion.length);
+    } else if (expansion) slots.state[node] = emitter.compute(expansion.length, clearer(expansion.length));
   }
 
   /** Gives the two messages on a loop edge their places. The start of the plan must write the belief. */
@@ -55,12 +60,12 @@ export class Refinements {
     const { site, joint } = slots.schemes[node];
     const edge = slots.graph.firstEdge[node] + joint[0];
     const arithmetic = this.arithmeticAt(edge);
-    const { damp, track, divide } = this.updatersOf(arithmetic);
+    const { damp, divide } = this.updatersOf(arithmetic);
     const tilted = slots.compute(site as Step, node);
     this.tilted.set(node, tilted);
     const fresh = emitter.compute(arithmetic.likelihoodLength, divide, tilted, slots.toFactor[edge], this.controls);
     emitter.emit(damp, slots.toVariable[edge], fresh, this.controls);
-    emitter.emit(track, emitter.zeroed(arithmetic.beliefLength), tilted, this.controls, emitter.allocate(1));
+    this.watch(arithmetic, tilted);
   }
 
   /** Emits a factor's expansion. One that needs marginals takes the incoming messages times what it last sent back. */
@@ -72,32 +77,22 @@ export class Refinements {
         const edge = slots.graph.firstEdge[node] + position;
         const marginal = slots.marginal[slots.graph.operands[edge]];
         const arithmetic = this.arithmeticAt(edge);
-        const { emitter } = slots;
-        emitter.emit(arithmetic.combine, marginal, slots.toFactor[edge], this.returnedAt(edge));
-        emitter.emit(
-          this.updatersOf(arithmetic).track,
-          emitter.zeroed(arithmetic.beliefLength),
-          marginal,
-          this.controls,
-          emitter.allocate(1),
-        );
+        slots.emitter.emit(arithmetic.combine, marginal, slots.toFactor[edge], this.returnedAt(edge));
+        this.watch(arithmetic, marginal);
       }
     }
     slots.apply(expansion as Step, node, slots.state[node]);
   }
 
-  /** Keeps what an iterated expansion has just sent to its inputs, for the next iteration. */
+  /** Keeps what an iterated expansion has just sent to its inputs, damped, for the next iteration. */
   keepReturned(node: number): void {
     const { slots } = this;
     const { expansion, jointInputs } = slots.schemes[node];
     if (!expansion?.uses(Operand.Marginal)) return;
     for (const position of jointInputs) {
       const edge = slots.graph.firstEdge[node] + position;
-      slots.emitter.emit(
-        copier(this.arithmeticAt(edge).likelihoodLength),
-        this.returnedAt(edge),
-        slots.toVariable[edge],
-      );
+      const { damp } = this.updatersOf(this.arithmeticAt(edge));
+      slots.emitter.emit(damp, this.returnedAt(edge), slots.toVariable[edge], this.controls);
     }
   }
 
@@ -122,6 +117,13 @@ export class Refinements {
   dropScale(edge: number, end: number): void {
     const { slots } = this;
     if (slots.schemes[slots.graph.operands[edge]].isFinite) slots.emitter.emit(clearer(1), end - 1);
+  }
+
+  /** Emits the noting of how far a belief has moved since the last iteration. */
+  private watch(arithmetic: Arithmetic, belief: number): void {
+    const { emitter } = this.slots;
+    const { track } = this.updatersOf(arithmetic);
+    emitter.emit(track, emitter.zeroed(arithmetic.beliefLength), belief, this.controls, emitter.allocate(1));
   }
 
   private returnedAt(edge: number): number {

@@ -19,12 +19,17 @@ export class Tour {
   private readonly isFactorBusy: Uint8Array;
   private readonly isVariableBusy: Uint8Array;
   private readonly expanded = new Set<number>();
+  /** The blocks that have sites or loops. */
+  private readonly propagating: ReadonlySet<number>;
 
   constructor(
     private readonly tree: TreeSolver,
     private readonly refinements: Refinements,
   ) {
-    const { count } = tree.slots.graph;
+    const { graph, schemes, structure } = tree.slots;
+    const { count } = graph;
+    const sites = structure.approximations.filter((node) => schemes[node].role === Role.Site);
+    this.propagating = new Set([...sites, ...structure.loopEdges.values()].map((node) => structure.blockOf(node)));
     this.sizes = new Int32Array(count);
     this.isFactorBusy = new Uint8Array(count);
     this.isVariableBusy = new Uint8Array(count);
@@ -50,14 +55,14 @@ export class Tour {
 
   private survey(): number[] {
     const { tree, sizes, isFactorBusy, isVariableBusy, refinements } = this;
-    const { graph, schemes } = tree.slots;
+    const { graph, schemes, structure } = tree.slots;
     const entries = tree.factorEntries.subarray(0, tree.factorCount);
     const withExpansions: number[] = [];
     for (const entry of entries) {
       const node = tree.links.owner[entry];
       if (schemes[node].expansion) withExpansions.push(node);
       if (schemes[node].expansion || schemes[node].role === Role.Site) isFactorBusy[node] = 1;
-      refinements.open(node);
+      refinements.open(node, this.propagating.has(structure.blockOf(node)));
       for (const edge of this.edgesOf(node).filter((own) => tree.isLoopEdge(own))) {
         refinements.openLoop(edge);
         isFactorBusy[node] = isVariableBusy[graph.operands[edge]] = 1;
