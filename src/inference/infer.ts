@@ -5,9 +5,10 @@ import { checkModel } from '../model/model.js';
 import { Recording } from '../model/recording/recording.js';
 import { markFactorised, readInitial } from './guidance.js';
 import { Settings, type InferenceOptions } from './options.js';
+import { ModelWithShortcut } from './shortcut.js';
 import { explain, Solving, type InferenceResult } from './solving.js';
 
-export const OWN_OPTIONS = ['initial', 'factorize', 'backend'];
+export const OWN_OPTIONS = ['initial', 'factorize', 'backend'] as const;
 
 /**
  * The arguments that follow a model: its data, which may be left out if it takes none, and options.
@@ -53,8 +54,21 @@ export function infer<Data, Returned>(
   ...rest: InferenceArguments<NoInfer<Data>, NoInfer<Returned>>
 ): InferenceResult<Posteriors<Returned>>;
 export function infer(model: Model<never>, ...rest: unknown[]): InferenceResult {
-  const [data, options = {}] = rest as [unknown, InferenceOptions<never>?];
+  const [given, options = {}] = rest as [unknown, InferenceOptions<never>?];
   const settings = checkArguments(model, options, 'infer');
+  if (!(model instanceof ModelWithShortcut) || OWN_OPTIONS.some((name) => options[name] !== undefined)) {
+    return solveGraph(model, given, options, settings);
+  }
+  const data = model.prepareData(given);
+  return settings.registry.run(() => model.shortcut(data, settings)) ?? solveGraph(model, data, options, settings);
+}
+
+function solveGraph(
+  model: Model<never>,
+  data: unknown,
+  options: InferenceOptions<never>,
+  settings: Settings,
+): InferenceResult {
   const recording = new Recording();
   try {
     return settings.registry.run(() => {

@@ -73,7 +73,7 @@ function readLeaves({ shape }: UntypedModel, { carriers, next }: RecordedStep, s
   const before = areApart ? undefined : beliefsByLeaf(carriers);
   const leaves = new Array<Belief>(next.length);
   for (let leaf = 0; leaf < next.length; leaf++) {
-    const belief = (leaves[leaf] = readBelief(solving, next[leaf]));
+    const belief = (leaves[leaf] = readBelief(solving.recording.graph, solving.plan, next[leaf]));
     const { family } = before ? before[leaf] : carriers[leaf].belief;
     const isKnownToFit = family !== undefined && family === belief.family;
     if (!isKnownToFit || (areApart && carriers[leaf].members[0] !== leaf)) checkFits(shape, leaf, belief);
@@ -86,13 +86,20 @@ function carriersOf(leaves: readonly Belief[], { solving, groups }: Arrangement)
   return groups.map(({ members, whole }) =>
     members.length === 1
       ? { members, belief: leaves[members[0]], marginals: undefined }
-      : { members, belief: readBelief(solving, whole), marginals: members.map((leaf) => leaves[leaf]) },
+      : {
+          members,
+          belief: readBelief(solving.recording.graph, solving.plan, whole),
+          marginals: members.map((leaf) => leaves[leaf]),
+        },
   );
 }
 
 function slideWindow({ carriers, window }: FilterState, { solving, bridges }: Arrangement, lag: number): Frame[] {
   if (!bridges) return [];
-  const read = bridges.map((bridge) => ({ ...bridge, joint: bridge.joint && readBelief(solving, bridge.joint) }));
+  const read = bridges.map((bridge) => ({
+    ...bridge,
+    joint: bridge.joint && readBelief(solving.recording.graph, solving.plan, bridge.joint),
+  }));
   return [...window, { carriers, bridges: read }].slice(-lag);
 }
 

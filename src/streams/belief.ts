@@ -1,6 +1,6 @@
 import { PointMass, type Distribution } from '../distributions/index.js';
 import { Prior } from '../model/factors/prior.js';
-import { FiniteFamily, Variable, type Family } from '../model/index.js';
+import { copyNumbers, FiniteFamily, Variable, type Family } from '../model/index.js';
 import type { Recording } from '../model/recording/recording.js';
 import type { Signature } from '../model/recording/signature.js';
 import { arithmeticOf } from '../model/storage/arithmetic.js';
@@ -11,11 +11,16 @@ const priorOperands = new Int32Array(2);
 
 function logWeightsAt(family: Family, data: Float64Array, at: number): number[] {
   const work = new Float64Array(family.length + family.likelihoodLength);
-  for (let i = 0; i < family.length; i++) work[i] = data[at + i];
+  copyNumbers(data, at, work, 0, family.length);
   arithmeticOf(family).toLikelihood(work, family.length, 0, 0, 0, 0);
   const weights = new Array<number>(family.size);
   for (let i = 0; i < weights.length; i++) weights[i] = work[family.length + i];
   return weights;
+}
+
+/** A finite belief ends with the log of a scale, which would count as evidence again. */
+function clearScale(family: Family, data: Float64Array, at: number): void {
+  data[at + family.length - 1] = 0;
 }
 
 /** A posterior on its way to being a prior. It never changes. */
@@ -73,8 +78,28 @@ export class Belief {
     const work = new Float64Array(family.length + family.likelihoodLength);
     for (let i = 0; i < logWeights.length; i++) work[family.length + i] = logWeights[i];
     arithmeticOf(family).toBelief(work, 0, family.length, 0, 0, 0);
-    for (let i = 0; i < family.length; i++) data[at + i] = work[i];
-    // The last number is the log of a scale, which would count as evidence.
-    data[at + family.length - 1] = 0;
+    copyNumbers(work, 0, data, at, family.length);
+    clearScale(family, data, at);
+  }
+}
+
+/** Lies in a graph's memory, and moves on at every step. Its `distribution` only shows the family. */
+export class RelayedBelief extends Belief {
+  private source: Float64Array = new Float64Array(0);
+  private from = 0;
+
+  static suits(family: Family): boolean {
+    return arithmeticOf(family).isNumeric;
+  }
+
+  pointAt(data: Float64Array, at: number): void {
+    this.source = data;
+    this.from = at;
+  }
+
+  override write(data: Float64Array, at: number): void {
+    const family = this.family as Family;
+    copyNumbers(this.source, this.from, data, at, family.length);
+    if (family.kind === 'finite') clearScale(family, data, at);
   }
 }

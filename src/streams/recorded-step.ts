@@ -1,7 +1,7 @@
-import type { Distribution } from '../distributions/index.js';
-import type { Solving } from '../inference/solving.js';
+import type { Plan } from '../inference/planning/plan.js';
+import { readPosterior } from '../inference/running/posteriors.js';
 import type { Family, Variable } from '../model/index.js';
-import { Flag } from '../model/recording/graph.js';
+import { Flag, type ModelGraph } from '../model/recording/graph.js';
 import type { Recording } from '../model/recording/recording.js';
 import { Belief } from './belief.js';
 import { placeMembers, type Carrier } from './carrier.js';
@@ -47,11 +47,10 @@ export function carry({ graph, recorder }: Recording, variable: Variable): Varia
 }
 
 /** The posterior of a variable that was carried. */
-export function readBelief(solving: Solving, { id }: Variable): Belief {
-  const { graph } = solving.recording;
-  const { objects, marginal } = solving.plan;
+export function readBelief(graph: ModelGraph, plan: Plan, { id }: Variable): Belief {
+  const { objects, marginal } = plan;
   const { isObserved, family } = graph.signature(id);
-  const distribution: Distribution = solving.posteriorOf(id);
+  const distribution = readPosterior(graph, plan, id);
   if (isObserved || (objects.size > 0 && objects.has(id))) return Belief.of(distribution);
   return Belief.at(distribution, family as Family, graph.memory.data, marginal[id]);
 }

@@ -1,6 +1,13 @@
-import { Factor, Model, type ModelBuilder } from '../model/index.js';
+import type { Settings } from '../inference/options.js';
+import { ModelWithShortcut } from '../inference/shortcut.js';
+import type { InferenceResult } from '../inference/solving.js';
+import { Factor, type Model, type ModelBuilder, type Variable } from '../model/index.js';
 import { mapReturned } from '../model/returned.js';
+import { Columns } from './columns.js';
 import { checkOnlineModel, listEvents, type OnlineModel, type UntypedModel } from './online-model.js';
+import { replay } from './replay/replay.js';
+
+const DATA = 'The data of an unrolled model';
 
 /**
  * For each name that a step returns, its values at all the steps.
@@ -10,19 +17,29 @@ export type Unrolled<Returned> = { -readonly [Name in keyof Returned]: Returned[
 
 function recordAll(model: UntypedModel, m: ModelBuilder, events: readonly unknown[]): unknown {
   const { shape } = model;
-  const columns = new Map(shape.names.map((name) => [name, new Array<unknown>(events.length)]));
+  const columns = new Columns(shape.names, events.length);
+  const toVariable = (leaf: Variable | Factor): Variable => (leaf instanceof Factor ? m.latent(leaf) : leaf);
   let leaves: readonly unknown[] = shape.initial.map((prior) => m.latent(prior));
   for (let t = 0; t < events.length; t++) {
-    const returned = mapReturned(model.step(m, shape.assemble(leaves), events[t]), (leaf) =>
-      leaf instanceof Factor ? m.latent(leaf) : leaf,
-    );
+    const returned = mapReturned(model.step(m, shape.assemble(leaves), events[t]), toVariable);
     leaves = shape.leavesOf(returned);
-    for (const [name, value] of Object.entries(returned as object)) {
-      if (!columns.has(name)) columns.set(name, new Array<unknown>(events.length));
-      (columns.get(name) as unknown[])[t] = value;
-    }
+    columns.setRow(t, returned, (value) => value);
   }
-  return Object.fromEntries(columns);
+  return columns.toObject();
+}
+
+class UnrolledModel extends ModelWithShortcut {
+  constructor(private readonly model: UntypedModel) {
+    super((m, events) => recordAll(model, m, listEvents(events, DATA)));
+  }
+
+  prepareData(events: unknown): unknown {
+    return listEvents(events, DATA);
+  }
+
+  shortcut(events: unknown, settings: Settings): InferenceResult | undefined {
+    return replay(this.model, events as readonly unknown[], settings);
+  }
 }
 
 /**
@@ -37,8 +54,5 @@ function recordAll(model: UntypedModel, m: ModelBuilder, events: readonly unknow
 export function unroll<State, Event, Returned>(
   model: OnlineModel<State, Event, Returned>,
 ): Model<Iterable<Event>, Unrolled<Returned>> {
-  const checked = checkOnlineModel(model, 'unroll');
-  return new Model(
-    (m, events) => recordAll(checked, m, listEvents(events, 'The data of an unrolled model')) as Unrolled<Returned>,
-  );
+  return new UnrolledModel(checkOnlineModel(model, 'unroll')) as Model<Iterable<Event>, Unrolled<Returned>>;
 }

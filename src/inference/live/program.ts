@@ -13,7 +13,7 @@ import { runToEnd } from '../running/run.js';
 import { Catalogue } from '../schemes/catalogue.js';
 
 /** Whether every operation of the plan will name all that it reads, and write nothing but its result. */
-function isTraceable(graph: ModelGraph, catalogue: Catalogue): boolean {
+export function isTraceable(graph: ModelGraph, catalogue: Catalogue): boolean {
   const structure = new Structure(graph, catalogue);
   const isPlain = structure.schemes.every(
     ({ isCoupling, isApproximate, needsCluster, messages, energy }) =>

@@ -33,6 +33,8 @@ export interface Plan {
   readonly seedings: readonly Seeding[];
   /** By variable, the offset of its posterior. */
   readonly marginal: Int32Array;
+  /** By variable of a tree, the offset of the product of all its likelihoods, or 0 if it has none. */
+  readonly likelihood: Int32Array;
   /** The variables whose posteriors are stored as objects. */
   readonly objects: ReadonlySet<number>;
   /** If the plan maximises, the offset of the log probability of the assignment that `predictions` finds. */

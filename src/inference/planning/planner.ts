@@ -135,6 +135,7 @@ export function makePlan(graph: ModelGraph, catalogue: Catalogue, options: Plann
       controls: refinements.controls,
       seedings: tables ? findSeedings(slots, tables.gates) : [],
       marginal: slots.marginal,
+      likelihood: slots.likelihood,
       objects,
       decoded,
       inexactNode: structure.inexactNode,

@@ -27,7 +27,7 @@ export const STRIDE = 6;
 const SUBJECT = 5;
 
 /** The fields of a term of the evidence: its offset, its sign and its node. */
-const TERM_STRIDE = 3;
+export const TERM_STRIDE = 3;
 
 /** A straight-line program: kernels with the offsets of their operands, and the terms of the evidence that it gives. */
 export class Tape {

@@ -1,0 +1,165 @@
+import type { Distribution } from '../../distributions/index.js';
+import { isTraceable } from '../../inference/live/program.js';
+import type { Settings } from '../../inference/options.js';
+import type { Plan } from '../../inference/planning/plan.js';
+import { makePlan } from '../../inference/planning/planner.js';
+import { NONE } from '../../inference/planning/slots.js';
+import { TERM_STRIDE, type Tape } from '../../inference/planning/tape.js';
+import { readPosterior } from '../../inference/running/posteriors.js';
+import { Catalogue } from '../../inference/schemes/catalogue.js';
+import { copyNumbers, type Family } from '../../model/index.js';
+import { Flag, type ModelGraph } from '../../model/recording/graph.js';
+import { arithmeticOf } from '../../model/storage/arithmetic.js';
+import { objectAt, setObjectAt } from '../../model/storage/memory.js';
+import { Dependence } from '../dependence.js';
+import { findParted } from '../joining.js';
+import { addLikelihood } from '../likelihood.js';
+import { carry, type RecordedStep } from '../recorded-step.js';
+import { ConstantHistory } from './constant-history.js';
+import { affectedBy, slice, toTape, type Operation } from './slicing.js';
+
+/** Where the likelihood of later events enters a step for one leaf, and where it leaves for the step before. */
+interface Passage {
+  readonly entrance: number;
+  readonly exit: number;
+  readonly length: number;
+  readonly isNumeric: boolean;
+}
+
+/** The plan of an exact step, if its operations can be told apart. */
+function planSeparately(graph: ModelGraph, settings: Settings): Plan | undefined {
+  const catalogue = Catalogue.of(settings.registry);
+  if (!isTraceable(graph, catalogue)) return undefined;
+  const plan = makePlan(graph, catalogue, { ...settings, mode: 'separate' });
+  return plan.inexactNode < 0 && plan.isSinglePass ? plan : undefined;
+}
+
+/**
+ * Whether messages about single leaves say all that passes between steps. A leaf that is kept and also learnt about is
+ * better served by one graph, which adds up all its likelihoods before they meet a prior that may be vague.
+ */
+function isChainLike(step: RecordedStep, dependence: Dependence): boolean {
+  const alone = step.next.map((whole, leaf) => ({ members: [leaf], whole }));
+  const isParameter = ({ id }: { id: number }): boolean =>
+    dependence.isInformed[id] !== 0 &&
+    !step.recording.graph.signature(id).isObserved &&
+    step.priors.some((prior) => prior.id === id);
+  return !findParted(step, dependence, alone) && !step.next.some(isParameter);
+}
+
+/**
+ * All the steps of one structure, run in the graph of the first. Its forward pass filters. Its backward pass takes the
+ * likelihood of later events, and gives the posteriors and the likelihood for the step before.
+ */
+export class Template {
+  readonly graph: ModelGraph;
+  private readonly passages: Passage[];
+  private readonly forward: Operation[];
+  private readonly backward: Operation[];
+  private forwardTape: Tape;
+  private backwardTape: Tape | undefined = undefined;
+  private backwardRuns = 0;
+  /** How many nodes varied when the forward tape was made. */
+  private varyingCount = -1;
+
+  private constructor(
+    readonly step: RecordedStep,
+    private readonly history: ConstantHistory,
+    readonly filtering: Plan,
+    private readonly smoothing: Plan,
+    private readonly added: {
+      wanted: number[];
+      entrances: number[];
+      firstNode: number;
+      isConstant(at: number): boolean;
+    },
+  ) {
+    const graph = (this.graph = step.recording.graph);
+    this.passages = step.next.map(({ id }, leaf) => {
+      const { likelihoodLength, isNumeric } = arithmeticOf(graph.signature(id).family as Family);
+      const exit = smoothing.likelihood[step.priors[leaf].id];
+      return { entrance: added.entrances[leaf], exit, length: likelihoodLength, isNumeric };
+    });
+    const { terms, termCount } = filtering.setup;
+    const evidence = Array.from({ length: termCount }, (_, i) => terms[i * TERM_STRIDE]);
+    const filtered = step.next.map(({ id }) => filtering.marginal[id]);
+    const smoothed = [
+      ...added.wanted.map((node) => smoothing.marginal[node]),
+      ...this.passages.map(({ exit }) => exit),
+    ];
+    this.forward = slice([filtering.setup, filtering.predictions], [...evidence, ...filtered], added.isConstant);
+    this.backward = slice([smoothing.setup, smoothing.predictions], smoothed, added.isConstant);
+    this.forwardTape = toTape(this.forward);
+  }
+
+  /** Takes over a step's recording, unless the step cannot be replayed. */
+  static of(step: RecordedStep, plan: Plan, settings: Settings): Template | undefined {
+    const { recording, next, priors } = step;
+    const { graph } = recording;
+    step.forgetPlan();
+    if (!isChainLike(step, Dependence.of(graph, plan))) return undefined;
+    const [firstNode, constantCount] = [graph.count, graph.memory.used];
+    const wanted = [...graph.flags.subarray(0, firstNode).keys()].filter((node) => graph.flags[node] & Flag.Wanted);
+    const history = new ConstantHistory(graph);
+    const filtering = planSeparately(graph, settings);
+    if (!filtering || next.some(({ id }) => filtering.objects.has(id))) return undefined;
+    const entrances = next.map((leaf) => (graph.signature(leaf.id).isObserved ? NONE : addLikelihood(recording, leaf)));
+    const end = graph.memory.used;
+    for (const prior of priors) carry(recording, prior);
+    const smoothing = planSeparately(graph, settings);
+    const isConstant = (at: number): boolean => at < constantCount || (at >= filtering.memoryLength && at < end);
+    return smoothing && new Template(step, history, filtering, smoothing, { wanted, entrances, firstNode, isConstant });
+  }
+
+  /** Whether another step with the same plan returned the same variables as its state. */
+  fits({ next }: RecordedStep): boolean {
+    for (let leaf = 0; leaf < next.length; leaf++) if (next[leaf].id !== this.step.next[leaf].id) return false;
+    return true;
+  }
+
+  /** Filters a step, and returns its log evidence. */
+  runForward(step: RecordedStep): number {
+    const { history } = this;
+    if (step !== this.step) {
+      history.push(step.recording.graph.memory.data);
+      if (history.varyingNodes.size !== this.varyingCount) {
+        this.varyingCount = history.varyingNodes.size;
+        this.forwardTape = toTape(affectedBy(this.forward, history.varyingNodes));
+      }
+    }
+    const { data } = this.graph.memory;
+    this.forwardTape.run(data);
+    return this.filtering.setup.sumTerms(data);
+  }
+
+  /** Smooths the last step that is not yet smoothed, given the template that has just smoothed the one after it. */
+  runBackward(later: Template | undefined): void {
+    const { passages, history, graph } = this;
+    const { data } = graph.memory;
+    if (later) for (let leaf = 0; leaf < passages.length; leaf++) this.receive(later, leaf);
+    if (this.backwardRuns > 0) history.pop();
+    if (this.backwardRuns === 0) this.backwardTape = toTape(this.backward);
+    else if (this.backwardRuns === 1) {
+      for (let node = this.added.firstNode; node < graph.count; node++) history.varyingNodes.add(node);
+      this.backwardTape = toTape(affectedBy(this.backward, history.varyingNodes));
+    }
+    this.backwardRuns++;
+    (this.backwardTape as Tape).run(data);
+  }
+
+  /** The posterior of a returned variable of the step that was last smoothed. */
+  posteriorOf(node: number): Distribution {
+    return readPosterior(this.graph, this.smoothing, node);
+  }
+
+  private receive(later: Template, leaf: number): void {
+    const { entrance, length, isNumeric } = this.passages[leaf];
+    if (entrance === NONE) return;
+    const { exit } = later.passages[leaf];
+    const { data } = this.graph.memory;
+    const source = later.graph.memory.data;
+    if (exit === NONE) data.fill(0, entrance, entrance + length);
+    else copyNumbers(source, exit, data, entrance, length);
+    if (!isNumeric) setObjectAt(data, entrance, objectAt(source, exit));
+  }
+}
