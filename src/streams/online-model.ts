@@ -29,7 +29,9 @@ export type PreviousState<State> = State extends Distribution
  */
 export type NextState<State> = State extends Distribution
   ? Variable<KindOf<State>> | Factor<KindOf<State>>
-  : { readonly [Key in keyof State]: NextState<State[Key]> };
+  : OnlineState extends State
+    ? unknown
+    : { readonly [Key in keyof State]: NextState<State[Key]> };
 
 /**
  * One step of a model, made by {@link onlineModel}. It holds no state, so any number of filters can share it.
