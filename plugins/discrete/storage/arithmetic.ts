@@ -1,4 +1,5 @@
 import { ImpossibleEvidenceError, NotComputableError, type FamilyKernels, type Kernel } from 'marginalia/core';
+import { expOfNegative, logOfPositive } from './elementary.js';
 
 // For k categories, a belief is [p, log p, scale] and a likelihood is [log weights, scale]. The logs keep a category
 // alive whose probability has underflowed, in case later evidence favours it.
@@ -13,13 +14,14 @@ export function refuseWeights(largest: number): never {
 export function normalise(data: Float64Array, out: number, k: number, scale: number): void {
   const logs = out + k;
   let largest = data[logs];
-  for (let i = 1; i < k; i++) if (data[logs + i] > largest) largest = data[logs + i];
+  for (let i = 1; i < k; i++) largest = Math.max(largest, data[logs + i]);
+  if (!Number.isFinite(largest)) refuseWeights(largest);
   let total = 0;
-  for (let i = 0; i < k; i++) total += data[out + i] = Math.exp(data[logs + i] - largest);
-  if (!(total > 0)) refuseWeights(largest === -Infinity ? largest : Math.max(largest, total));
-  const logTotal = Math.log(total);
+  for (let i = 0; i < k; i++) total += data[out + i] = expOfNegative(data[logs + i] - largest);
+  const share = 1 / total;
+  const logTotal = logOfPositive(total);
   for (let i = 0; i < k; i++) {
-    data[out + i] /= total;
+    data[out + i] *= share;
     data[logs + i] = data[logs + i] - largest - logTotal;
   }
   data[logs + k] = scale + largest + logTotal;

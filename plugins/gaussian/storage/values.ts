@@ -9,23 +9,38 @@ export function matchMoments(
   weights: Int32Array,
   shift: number,
 ): number {
+  // Measuring from a value with much weight keeps the digits of data that lie far from zero.
+  let [origin, heaviest] = [0, 0];
+  for (let v = 0; v < values.length && heaviest < 0.5; v++) {
+    if (data[weights[v] + shift] <= heaviest) continue;
+    heaviest = data[weights[v] + shift];
+    origin = values[v];
+  }
   let total = 0;
-  for (let v = 0; v < values.length; v++) total += data[weights[v] + shift];
-  if (total === 0) return 0;
-  for (let i = 0; i < n; i++) {
-    // Measuring from one of the values keeps the digits of data that lie far from zero.
-    const origin = data[values[0] + i];
-    let sum = 0;
-    for (let v = 0; v < values.length; v++) sum += data[weights[v] + shift] * (data[values[v] + i] - origin);
-    const mean = (data[out + i] = origin + sum / total);
-    for (let j = 0; j <= i; j++) {
-      const [other, entry] = [data[out + j], n + i * n + j];
-      let spread = 0;
+  // Each pass takes two coordinates, with all their moments. One pass does for a number or a point in the plane.
+  for (let i = Math.min(1, n - 1); i < n && heaviest > 0; i++) {
+    for (let j = 0; j < Math.max(1, i); j++) {
+      const [x0, y0, ii, ij, jj] = [data[origin + i], data[origin + j], n + i * n + i, n + i * n + j, n + j * n + j];
+      let [sumX, sumY, xx, xy, yy] = [0, 0, 0, 0, 0];
+      total = 0;
       for (let v = 0; v < values.length; v++) {
+        const weight = data[weights[v] + shift];
         const at = values[v];
-        spread += data[weights[v] + shift] * ((data[at + i] - mean) * (data[at + j] - other) + data[at + entry]);
+        const x = data[at + i] - x0;
+        const y = data[at + j] - y0;
+        total += weight;
+        sumX += weight * x;
+        sumY += weight * y;
+        xx += weight * (x * x + data[at + ii]);
+        xy += weight * (x * y + data[at + ij]);
+        yy += weight * (y * y + data[at + jj]);
       }
-      data[out + entry] = data[out + n + j * n + i] = spread / total;
+      const [meanX, meanY] = [sumX / total, sumY / total];
+      data[out + i] = x0 + meanX;
+      data[out + j] = y0 + meanY;
+      data[out + ij] = data[out + n + j * n + i] = xy / total - meanX * meanY;
+      data[out + ii] = Math.max(0, xx / total - meanX * meanX);
+      data[out + jj] = Math.max(0, yy / total - meanY * meanY);
     }
   }
   return total;

@@ -1,8 +1,9 @@
-import { Source } from '../../model/recording/signature.js';
-import { FixedCategory } from '../../model/storage/forms.js';
+import { selectorPositions, Source } from '../../model/recording/signature.js';
+import type { Layout } from '../../model/storage/layout.js';
 import { Partition } from './partition.js';
 import type { Slots } from './slots.js';
 import type { Gate } from './tables/gate.js';
+import { lookUp, type TableGroup } from './tables/table-group.js';
 
 /** What one group of gates shows of the selectors that pick its options. */
 export interface Feature {
@@ -10,9 +11,10 @@ export interface Feature {
   readonly selectors: Int32Array;
   /** For each reading, the offset of its value or of its variable's mean. */
   readonly values: Int32Array;
-  /** The entries of a value, or the number of categories. */
-  readonly size: number;
-  readonly isCategory: boolean;
+  /** Equal for features that are alike and have the same options. */
+  readonly key: string;
+  /** The layout of a value, and whether that is a reading. */
+  readonly layout: Layout;
   readonly isObserved: boolean;
 }
 
@@ -20,55 +22,65 @@ export interface Feature {
 export interface Seeding {
   readonly categoryCount: number;
   /** The variables, and the offset of the marginal of each. */
-  readonly variables: readonly number[];
+  readonly variables: Int32Array;
   readonly marginals: Int32Array;
   readonly features: readonly Feature[];
   /** For each list of options that features depend on: the length of a marginal, and where each lies, or -1 for a constant. */
   readonly optionLists: readonly { readonly length: number; readonly offsets: Int32Array }[];
 }
 
-/** The position of the first selector of a gate's first latent options. */
-function selectorOf({ group }: Gate): number {
-  const { ports, optionInputs } = group.scheme.signature;
-  return Number.parseInt(ports[optionInputs[0]].selectors, 10);
+/** A group of gates, and the variable that each has at one port that picks among latent options. */
+interface Picking {
+  readonly group: TableGroup;
+  readonly selectors: Int32Array;
+  /** Equal for pickings among the same options. */
+  readonly key: string;
 }
 
-function featureOf(slots: Slots, gate: Gate, indexOf: Int32Array): Feature | undefined {
-  const { structure } = slots;
-  const { members, scheme, table } = gate.group;
-  const { ports, family } = scheme.signature;
-  if (!family || table.definesLast) return undefined;
+function pickingsOf({ structure }: Slots, { group }: Gate): Picking[] {
+  const { ports, optionInputs } = group.scheme.signature;
+  const keys = new Map<number, string>();
+  for (const position of optionInputs) {
+    const block = structure.blocks.rootOf(group.optionsAt(position).find((entry) => entry >= 0) as number);
+    selectorPositions(ports[position]).forEach((selector, level) => {
+      if (!keys.has(selector)) keys.set(selector, `${block} ${level} ${ports[selector].layout.size}`);
+    });
+  }
+  return [...keys].map(([selector, key]) => ({ group, selectors: group.operandsAt(selector, group.members), key }));
+}
+
+const hasFeature = ({ group }: Picking): boolean =>
+  group.scheme.signature.family !== undefined && !group.table.definesLast;
+
+function featureOf(slots: Slots, { group, selectors, key }: Picking, indexOf: Int32Array): Feature {
+  const { ports } = group.scheme.signature;
   const { source, layout } = ports[ports.length - 1];
   const isObserved = source === Source.Constant;
-  const selector = selectorOf(gate);
+  const values = isObserved ? group.operandsAt(ports.length - 1, group.members) : lookUp(slots.marginal, group.members);
   return {
-    selectors: Int32Array.from(members, (node) => indexOf[structure.variableAt(node, selector)]),
-    values: Int32Array.from(members, (node) =>
-      isObserved ? structure.variableAt(node, ports.length - 1) : slots.marginal[node],
-    ),
-    size: layout.size,
-    isCategory: layout instanceof FixedCategory,
+    selectors: lookUp(indexOf, selectors),
+    values,
+    layout,
     isObserved,
+    key: `${key} ${layout.kind} ${layout.size}`,
   };
 }
 
-function seedingOf(slots: Slots, gates: readonly Gate[], indexOf: Int32Array): Seeding {
-  const variables: number[] = [];
-  for (const gate of gates) {
-    const selector = selectorOf(gate);
-    for (const node of gate.group.members) {
-      const variable = slots.structure.variableAt(node, selector);
-      if (indexOf[variable] < 0) indexOf[variable] = variables.push(variable) - 1;
-    }
+function seedingOf(slots: Slots, pickings: readonly Picking[], indexOf: Int32Array): Seeding {
+  const found = new Int32Array(pickings.reduce((total, { selectors }) => total + selectors.length, 0));
+  let count = 0;
+  for (const { selectors } of pickings) {
+    for (let i = 0; i < selectors.length; i++)
+      if (indexOf[selectors[i]] < 0) indexOf[(found[count] = selectors[i])] = count++;
   }
-  const features = gates.map((gate) => featureOf(slots, gate, indexOf));
-  const telling = features.some(Boolean) ? gates.filter((_, i) => features[i]) : gates;
+  const variables = found.subarray(0, count);
+  const telling = pickings.filter(hasFeature);
   return {
     categoryCount: slots.schemes[variables[0]].family?.size as number,
     variables,
-    marginals: Int32Array.from(variables, (variable) => slots.marginal[variable]),
-    features: features.flatMap((feature) => feature ?? []),
-    optionLists: telling.flatMap(({ group }) =>
+    marginals: lookUp(slots.marginal, variables),
+    features: telling.map((picking) => featureOf(slots, picking, indexOf)),
+    optionLists: (telling.length > 0 ? telling : pickings).flatMap(({ group }) =>
       group.scheme.signature.optionInputs.map((position) => ({
         length: group.scheme.signature.ports[position].layout.length,
         offsets: group.optionsAt(position).map((entry) => (entry < 0 ? -1 : slots.marginal[entry])),
@@ -77,28 +89,21 @@ function seedingOf(slots: Slots, gates: readonly Gate[], indexOf: Int32Array): S
   };
 }
 
-export function findSeedings(slots: Slots, allGates: readonly Gate[]): Seeding[] {
-  const gates = allGates.filter(({ group }) => group.scheme.signature.optionInputs.length > 0);
-  if (gates.length === 0) return [];
-  const { structure } = slots;
+export function findSeedings(slots: Slots, gates: readonly Gate[]): Seeding[] {
+  const pickings = gates.flatMap((gate) => pickingsOf(slots, gate));
+  if (pickings.length === 0) return [];
   const related = new Partition(slots.graph.count);
-  const firstOf = (gate: Gate): number => structure.variableAt(gate.group.members[0], selectorOf(gate));
   // A first step and the later ones differ in signature, but their selectors pick among the same options.
-  const byOption = new Map<string, number>();
-  for (const gate of gates) {
-    const [first, selector] = [firstOf(gate), selectorOf(gate)];
-    for (const node of gate.group.members) related.join(first, structure.variableAt(node, selector));
-    const option = gate.group
-      .optionsAt(gate.group.scheme.signature.optionInputs[0])
-      .find((entry) => entry >= 0) as number;
-    const key = `${structure.blocks.rootOf(option)} ${slots.schemes[first].family?.size}`;
-    related.join(first, byOption.get(key) ?? first);
-    byOption.set(key, first);
+  const byKey = new Map<string, number>();
+  for (const { selectors, key } of pickings) {
+    if (!byKey.has(key)) byKey.set(key, selectors[0]);
+    const first = byKey.get(key) as number;
+    for (let i = 0; i < selectors.length; i++) related.join(first, selectors[i]);
   }
-  const sets = new Map<number, Gate[]>();
-  for (const gate of gates) {
-    const root = related.rootOf(firstOf(gate));
-    if (!sets.get(root)?.push(gate)) sets.set(root, [gate]);
+  const sets = new Map<number, Picking[]>();
+  for (const picking of pickings) {
+    const root = related.rootOf(picking.selectors[0]);
+    if (!sets.get(root)?.push(picking)) sets.set(root, [picking]);
   }
   const indexOf = new Int32Array(slots.graph.count).fill(-1);
   return [...sets.values()].map((set) => seedingOf(slots, set, indexOf));

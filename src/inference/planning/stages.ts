@@ -91,14 +91,15 @@ export class Stages {
     for (const node of structure.couplings) {
       const { role, joint, cut, out, table, signature } = structure.schemes[node];
       let count = 0;
-      if (table) raise(units.rootOf(structure.variableAt(node, joint[0])), Rank.Finite);
+      if (table && joint.length > 0) raise(units.rootOf(structure.variableAt(node, joint[0])), Rank.Finite);
       else if (role === Role.Joint) raise((members[count++] = units.rootOf(structure.blockOf(node))), Rank.Joint);
-      for (const position of cut) {
-        const unit = (members[count++] = units.rootOf(this.representative(node, position)));
-        raise(
-          unit,
-          position === out ? Rank.Output : position === signature.firstParameter ? Rank.FirstInput : Rank.LaterInput,
-        );
+      for (let i = 0; i < cut.length; i++) {
+        const position = cut[i];
+        const unit = units.rootOf(this.representative(node, position));
+        members[count++] = unit;
+        if (table && signature.ports[position].layout.kind === 'finite') raise(unit, Rank.Finite);
+        else if (position === out) raise(unit, Rank.Output);
+        else raise(unit, position === signature.firstParameter ? Rank.FirstInput : Rank.LaterInput);
       }
       for (let i = 1; i < count; i++) for (let j = 0; j < i; j++) link(neighbours, members[i], members[j]);
     }

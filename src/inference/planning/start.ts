@@ -1,10 +1,13 @@
+import type { Arithmetic } from '../../model/storage/arithmetic.js';
+import { copyNumbers } from '../../model/storage/layout.js';
 import { Role } from '../schemes/scheme.js';
 import type { Step } from '../schemes/step.js';
+import type { Slots } from './slots.js';
 import type { StageContext } from './stage-emitter.js';
 import { Status } from './structure.js';
 
 /** Marks the variables whose marginals are read before their stage is first solved, and the joint posteriors too. */
-function findEarlyReads({ slots: { structure }, stages, refinements }: StageContext): {
+function findEarlyReads({ slots: { structure }, stages, tables, refinements }: StageContext): {
   needsStart: Uint8Array;
   joints: number[];
 } {
@@ -14,18 +17,18 @@ function findEarlyReads({ slots: { structure }, stages, refinements }: StageCont
   const turnAt = (node: number, position: number): number =>
     stages.firstTurn(stages.of(structure.variableAt(node, position)));
   const joints: number[] = [];
-  let listsSeen = '';
+  for (const { group } of tables?.gates ?? []) {
+    const { joint, cut, signature } = group.scheme;
+    for (const position of [...joint, ...cut]) {
+      const hasOptions = signature.optionInputs.includes(position);
+      const variables = hasOptions ? group.optionsAt(position) : group.operandsAt(position, group.members);
+      for (let i = 0; i < variables.length; i++) if (variables[i] >= 0) needsStart[variables[i]] = 1;
+    }
+  }
   for (const node of structure.couplings) {
-    const { joint, cut, table, signature, jointPosterior } = schemes[node];
+    const { joint, cut, table, jointPosterior } = schemes[node];
     if (table) {
-      const lists =
-        signature.optionInputs.length === 0
-          ? ''
-          : signature.optionInputs.map((at) => structure.variableAt(node, at)).join();
-      const plain = lists === listsSeen ? cut.filter((position) => !signature.optionInputs.includes(position)) : cut;
-      listsSeen = lists || listsSeen;
-      structure.forEachVariableAt(node, plain, mark);
-      structure.forEachVariableAt(node, joint, mark);
+      if (table.continuous.length === 0) structure.forEachVariableAt(node, cut, mark);
       continue;
     }
     const groups = [...cut.map((position) => [position]), ...(joint.length > 0 ? [joint] : [])];
@@ -41,9 +44,23 @@ function findEarlyReads({ slots: { structure }, stages, refinements }: StageCont
   for (let node = status.length - 1; node >= 0; node--) {
     if (!needsStart[node] || status[node] & Status.Pure || schemes[node].isFinite) continue;
     const { latentInputs, optionInputs } = schemes[node].signature;
-    structure.forEachVariableAt(node, [...latentInputs, ...optionInputs], mark);
+    structure.forEachVariableAt(node, latentInputs, mark);
+    structure.forEachVariableAt(node, optionInputs, mark);
   }
   return { needsStart, joints };
+}
+
+function emitEvenOdds({ emitter, schemes, marginal }: Slots, needsStart: Uint8Array): void {
+  const places = new Map<Arithmetic, number[]>();
+  for (let variable = 0; variable < needsStart.length; variable++) {
+    if (!needsStart[variable] || !schemes[variable].isFinite) continue;
+    const { arithmetic } = schemes[variable];
+    if (!places.get(arithmetic)?.push(marginal[variable])) places.set(arithmetic, [marginal[variable]]);
+  }
+  for (const [{ toBelief, beliefLength, likelihoodLength }, offsets] of places) {
+    const even = emitter.compute(beliefLength, toBelief, emitter.zeros(likelihoodLength));
+    emitter.emit((data) => offsets.forEach((at) => copyNumbers(data, even, data, at, beliefLength)), 0);
+  }
 }
 
 /** Emits the values that the first iteration starts from: the priors pushed forward, and even odds for categories. */
@@ -51,12 +68,13 @@ export function emitStart(context: StageContext): void {
   const { slots, tables, refinements } = context;
   const { emitter, schemes, structure, marginal, graph } = slots;
   const { needsStart, joints } = findEarlyReads(context);
+  emitEvenOdds(slots, needsStart);
   for (let variable = 0; variable < needsStart.length; variable++) {
     if (!needsStart[variable]) continue;
     const { isFinite, table, role, arithmetic } = schemes[variable];
     emitter.subject = variable;
-    if (isFinite) emitter.emit(arithmetic.toBelief, marginal[variable], emitter.zeros(arithmetic.likelihoodLength));
-    else if (table) tables?.emitMixtureOf(variable, marginal[variable], false);
+    if (isFinite) continue;
+    if (table) tables?.emitMixtureOf(variable, marginal[variable], false);
     else if (role === Role.Source || structure.status[variable] & Status.Pure) {
       emitter.emit(arithmetic.copyBelief, marginal[variable], slots.belief[variable]);
     } else slots.pushForward(variable, marginal[variable]);

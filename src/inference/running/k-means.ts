@@ -1,8 +1,5 @@
 import type { Rng } from '../../distributions/index.js';
 
-/** Centres are fitted to at most this many points. */
-const SAMPLE_SIZE = 1000;
-const ATTEMPTS = 6;
 const ROUNDS = 10;
 
 /** Points as the rows of a matrix, in which NaN is an unknown coordinate. */
@@ -12,23 +9,6 @@ export class Points {
     readonly count: number,
     readonly dimension: number,
   ) {}
-
-  /** Shifts and scales each coordinate to mean 0 and variance 1. */
-  standardise(): this {
-    const { values, dimension } = this;
-    for (let axis = 0; axis < dimension; axis++) {
-      let [known, mean, squares] = [0, 0, 0];
-      for (let at = axis; at < values.length; at += dimension) {
-        if (Number.isNaN(values[at])) continue;
-        const step = values[at] - mean;
-        mean += step / ++known;
-        squares += step * (values[at] - mean);
-      }
-      const scale = squares > 0 ? Math.sqrt(known / squares) : 0;
-      for (let at = axis; at < values.length; at += dimension) values[at] = (values[at] - mean) * scale;
-    }
-    return this;
-  }
 
   row(point: number): Float64Array {
     return this.values.subarray(point * this.dimension, (point + 1) * this.dimension);
@@ -56,12 +36,13 @@ export class Points {
     return best;
   }
 
+  /** At most `size` points from all over, less those of which nothing is known. */
   sample(size: number, rng: Rng): Points {
-    if (this.count <= size) return this;
-    const values = new Float64Array(size * this.dimension);
-    for (let i = 0; i < size; i++)
-      values.set(this.row(Math.floor(((i + rng()) * this.count) / size)), i * this.dimension);
-    return new Points(values, size, this.dimension);
+    const { count, dimension } = this;
+    const rows = Array.from({ length: Math.min(size, count) }, (_, i) =>
+      Array.from(this.row(count <= size ? i : Math.floor(((i + rng()) * count) / size))),
+    ).filter((row) => !row.every(Number.isNaN));
+    return new Points(Float64Array.from(rows.flat()), rows.length, dimension);
   }
 }
 
@@ -91,16 +72,18 @@ function spreadCentres(points: Points, k: number, rng: Rng): Float64Array {
   return centres;
 }
 
-/** Lloyd's iterations. Returns the sum of squared distances before the last move. */
-function settle(points: Points, centres: Float64Array, k: number): number {
+/** The cluster of each point, after Lloyd's iterations. */
+export function kMeans(points: Points, k: number, rng: Rng): Int32Array {
   const { values, dimension } = points;
-  let inertia = Infinity;
-  for (let round = 0; round < ROUNDS; round++) {
+  const centres = spreadCentres(points, k, rng);
+  const labels = new Int32Array(points.count).fill(-1);
+  for (let round = 0, hasMoved = true; round < ROUNDS && hasMoved; round++) {
     const [sums, counts] = [new Float64Array(centres.length), new Float64Array(centres.length)];
-    let total = 0;
+    hasMoved = false;
     for (let point = 0; point < points.count; point++) {
       const centre = points.nearest(point, centres, k);
-      total += points.squaredDistance(point, centres, centre);
+      hasMoved ||= centre !== labels[point];
+      labels[point] = centre;
       for (let axis = 0; axis < dimension; axis++) {
         const value = values[point * dimension + axis];
         if (Number.isNaN(value)) continue;
@@ -108,25 +91,7 @@ function settle(points: Points, centres: Float64Array, k: number): number {
         counts[centre * dimension + axis]++;
       }
     }
-    if (total >= inertia) break;
-    inertia = total;
     counts.forEach((count, at) => (centres[at] = count > 0 ? sums[at] / count : centres[at]));
   }
-  return inertia;
-}
-
-/**
- * The cluster of each point.
- * @param isThorough Whether to keep the best of several attempts. Restarts want variety instead.
- */
-export function kMeans(points: Points, k: number, rng: Rng, isThorough: boolean): Int32Array {
-  const sample = points.sample(Math.max(SAMPLE_SIZE, 20 * k), rng);
-  const attempts = Array.from({ length: isThorough ? ATTEMPTS : 1 }, () => {
-    const centres = spreadCentres(sample, k, rng);
-    return { centres, inertia: settle(sample, centres, k) };
-  });
-  const { centres } = attempts.reduce((one, other) => (other.inertia < one.inertia ? other : one));
-  const clusters = new Int32Array(points.count);
-  for (let point = 0; point < clusters.length; point++) clusters[point] = points.nearest(point, centres, k);
-  return clusters;
+  return labels;
 }

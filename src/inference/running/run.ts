@@ -1,7 +1,7 @@
 import type { ModelGraph } from '../../model/recording/graph.js';
 import type { Plan } from '../planning/plan.js';
 import { Descent, type StoppingRule } from './descent.js';
-import { listStarts, type StartSettings } from './starts.js';
+import { listStarts, type Start, type StartSettings } from './starts.js';
 
 /** How far inference has come. The marginals that go with it are in the graph's memory. */
 export interface Progress {
@@ -16,23 +16,39 @@ export function runOnce(graph: ModelGraph, plan: Plan): number {
   return plan.evidence + plan.setup.run(graph.memory.data);
 }
 
-/** Yields after each iteration of each start, and returns at the end of the best. */
+const AUDITION_ITERATIONS = 20;
+
+/** The start that has the least free energy after a few iterations. */
+function audition(starts: readonly Start[], descend: (start: Start) => Descent): Start {
+  if (starts.length === 1) return starts[0];
+  const scores = starts.map((start) => {
+    const descent = descend(start);
+    while (!descent.isDone && descent.freeEnergy.length < AUDITION_ITERATIONS) descent.iterate();
+    return descent.lastFreeEnergy;
+  });
+  return starts[scores.indexOf(Math.min(...scores))];
+}
+
+/** Yields after each iteration of each run, and returns at the end of the best. */
 export function* iterate(graph: ModelGraph, plan: Plan, settings: RunSettings): Generator<Progress, Progress, void> {
   const { memory } = graph;
   const fixedEvidence = runOnce(graph, plan);
   if (plan.isSinglePass) return { freeEnergy: [0 - fixedEvidence], converged: true };
   plan.start.run(memory.data);
-  const starts = listStarts(graph, plan, settings);
-  const toBeginning = starts.length > 1 ? memory.checkpoint() : undefined;
+  const runs = listStarts(graph, plan, settings);
+  const toBeginning = runs.flat().length > 1 ? memory.checkpoint() : undefined;
+  const descend = (start: Start): Descent => {
+    toBeginning?.();
+    return new Descent(plan, memory, settings, fixedEvidence, start());
+  };
   let best: Descent | undefined;
   let toBest: (() => void) | undefined;
-  for (const start of starts) {
-    if (best) toBeginning?.();
-    const descent = new Descent(plan, memory, settings, fixedEvidence, start());
+  for (const starts of runs) {
+    const descent = descend(audition(starts, descend));
     for (descent.iterate(); !descent.isDone; descent.iterate()) yield descent;
     if (!best || descent.lastFreeEnergy < best.lastFreeEnergy) {
       best = descent;
-      toBest = start === starts.at(-1) ? undefined : memory.checkpoint();
+      toBest = starts === runs.at(-1) ? undefined : memory.checkpoint();
     }
   }
   toBest?.();

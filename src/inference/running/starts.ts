@@ -2,11 +2,12 @@ import { createRng, type Distribution } from '../../distributions/index.js';
 import type { ModelGraph } from '../../model/recording/graph.js';
 import { arithmeticOf } from '../../model/storage/arithmetic.js';
 import type { Family } from '../../model/storage/family.js';
+import { copyNumbers } from '../../model/storage/layout.js';
 import type { Plan } from '../planning/plan.js';
 import type { Seeding } from '../planning/seeding.js';
-import { breakSymmetry, certainOf, isSymmetric, type Assign } from './symmetry.js';
+import { breakSymmetry, certainOf, isSymmetric, type Assigner } from './symmetry.js';
 
-/** Changes the starting marginals, and returns whether it set those of the finite variables. */
+/** Changes the starting marginals, the same way at each call, and returns whether it set those of finite variables. */
 export type Start = () => boolean;
 
 export interface StartSettings {
@@ -16,13 +17,29 @@ export interface StartSettings {
   readonly initial: ReadonlyMap<number, Distribution> | undefined;
 }
 
-function assigner(graph: ModelGraph, { variables, marginals }: Seeding): Assign {
-  const { toBelief, likelihoodLength } = arithmeticOf(graph.signature(variables[0]).family as Family);
-  const likelihood = graph.memory.allocate(likelihoodLength);
-  return (selector, logWeights) => {
-    const { data } = graph.memory;
-    for (let i = 0; i < likelihoodLength; i++) data[likelihood + i] = i < logWeights.length ? logWeights[i] : 0;
-    toBelief(data, marginals[selector], likelihood, 0, 0, 0);
+/** The most clusterings to audition, and how many numbers of storage their plans may come to together. */
+const [MAX_AUDITIONS, AUDITION_BUDGET] = [8, 2 ** 20];
+
+function assignerOf({ memory }: ModelGraph, family: Family, { marginals }: Seeding): Assigner {
+  const { toBelief, likelihoodLength, beliefLength } = arithmeticOf(family);
+  const work = new Float64Array(beliefLength + likelihoodLength);
+  const believe = (logWeights: Float64Array): Float64Array => {
+    work.set(logWeights, beliefLength);
+    toBelief(work, 0, beliefLength, 0, 0, 0);
+    return work;
+  };
+  return {
+    lean: (selector, logWeights) => copyNumbers(believe(logWeights), 0, memory.data, marginals[selector], beliefLength),
+    fix(labels) {
+      const beliefs: Float64Array[] = [];
+      for (let i = 0; i < labels.length; i++) {
+        const label = labels[i];
+        beliefs[label + 1] ??= believe(
+          label < 0 ? new Float64Array(family.size) : certainOf(label, family.size),
+        ).slice();
+        copyNumbers(beliefs[label + 1], 0, memory.data, marginals[i], beliefLength);
+      }
+    },
   };
 }
 
@@ -36,37 +53,48 @@ function writeInitial(graph: ModelGraph, plan: Plan, initial: ReadonlyMap<number
   return hasFinite;
 }
 
-/** The starts to try, of which the best is kept. The plan's `start` tape must have run. */
-export function listStarts(graph: ModelGraph, plan: Plan, { seed, restarts, initial }: StartSettings): Start[] {
+/**
+ * The runs to make, of which the best is kept. Each has one or more starts to choose from.
+ * The plan's `start` tape must have run.
+ */
+export function listStarts(graph: ModelGraph, plan: Plan, { seed, restarts, initial }: StartSettings): Start[][] {
   const { seedings } = plan;
+  const { memory } = graph;
   const given: Start = () => initial !== undefined && writeInitial(graph, plan, initial);
-  if (seedings.length === 0) return [given];
-  const assigners = seedings.map((seeding) => assigner(graph, seeding));
-  const rng = createRng(seed);
+  if (seedings.length === 0) return [[given]];
+  const assigners = seedings.map((seeding) =>
+    assignerOf(graph, graph.signature(seeding.variables[0]).family as Family, seeding),
+  );
   const clustered =
-    (isThorough: boolean): Start =>
+    (tryNumber: number): Start =>
     () => {
       given();
       // Where gates define latent variables, the data reach the gates only through those.
       if (seedings.some(({ features }) => features.some(({ isObserved }) => !isObserved))) {
-        plan.guesses?.run(graph.memory.data);
-        plan.summaries?.run(graph.memory.data);
-        for (const stage of plan.stages) if (stage.isNearData) stage.tape.run(graph.memory.data);
+        plan.guesses?.run(memory.data);
+        plan.summaries?.run(memory.data);
+        for (const stage of plan.stages) if (stage.isNearData) stage.tape.run(memory.data);
       }
-      seedings.forEach((seeding, i) => breakSymmetry(seeding, graph.memory.data, rng, isThorough, assigners[i]));
+      const rng = createRng(Math.floor(createRng(seed)() * 2 ** 30) + tryNumber);
+      seedings.forEach((seeding, i) => breakSymmetry(seeding, memory.data, rng, tryNumber, assigners[i]));
       return true;
     };
-  const extra = Array.from({ length: restarts }, () => clustered(false));
-  const isGuided =
-    given() || (initial !== undefined && !seedings.some((seeding) => isSymmetric(seeding, graph.memory.data)));
-  if (isGuided) return [given, ...extra];
-  const fromPriors = seedings.every((seeding) => isSymmetric(seeding, graph.memory.data)) ? [] : [given];
-  if (fromPriors.length === 0 || seedings.some(({ variables }) => variables.length > 1))
-    return [...fromPriors, clustered(true), ...extra];
+  const extra = Array.from({ length: restarts }, (_, i) => [clustered(MAX_AUDITIONS + i)]);
+  const hasFinite = given();
+  const symmetric = seedings.map((seeding) => isSymmetric(seeding, memory.data));
+  if (hasFinite || (initial !== undefined && !symmetric.includes(true))) return [[given], ...extra];
+  const fromPriors = symmetric.includes(false) ? [given] : [];
+  if (seedings.some(({ variables }) => variables.length > 1)) {
+    const length = Math.max(1, Math.min(MAX_AUDITIONS, Math.floor(AUDITION_BUDGET / plan.memoryLength)));
+    return [[...fromPriors, ...Array.from({ length }, (_, tryNumber) => clustered(tryNumber))], ...extra];
+  }
   // One reading, as in a step of a stream, makes no clusters. Each option gets its chance to explain it.
-  const optionCount = Math.max(...seedings.map(({ categoryCount }) => categoryCount));
-  return Array.from({ length: optionCount }, (_, option) => () => {
-    seedings.forEach(({ categoryCount }, i) => assigners[i](0, certainOf(option % categoryCount, categoryCount)));
-    return true;
-  });
+  const optionCount = fromPriors.length > 0 ? Math.max(...seedings.map(({ categoryCount }) => categoryCount)) : 1;
+  return Array.from({ length: optionCount }, (_, option) => [
+    () => {
+      given();
+      seedings.forEach(({ categoryCount }, i) => assigners[i].fix(Int32Array.of(option % categoryCount)));
+      return true;
+    },
+  ]);
 }

@@ -1,15 +1,27 @@
 import type { Rng } from '../../distributions/index.js';
 import type { Seeding } from '../planning/seeding.js';
-import { kMeans, Points } from './k-means.js';
+import { cluster } from './clustering.js';
+import { Points } from './k-means.js';
 
 /** Features beyond this many coordinates are left out. */
 const MAX_DIMENSION = 256;
 
-/** Categories do not cluster, so their selectors start from random odds: log weights spread over this range. */
+/** Where nothing clusters, selectors start from random odds: log weights spread over this range. */
 const RANDOM_SPREAD = 3;
 
-/** Sets a selector's marginal from log weights. */
-export type Assign = (selector: number, logWeights: Float64Array) => void;
+/** The first try keeps the best of so many clusterings. Later ones want variety instead. */
+const ATTEMPTS = 12;
+
+/** One try in so many ignores the clusters, since options may differ in other ways, as regression lines do. */
+const RANDOM_PERIOD = 3;
+
+/** Sets the marginals of a seeding's selectors. */
+export interface Assigner {
+  /** From log weights. */
+  lean(selector: number, logWeights: Float64Array): void;
+  /** Each to be certain of its label, or to even odds if that is -1. */
+  fix(labels: Int32Array): void;
+}
 
 /** Whether nothing in the priors tells the options apart. Their marginals must be at their starting values. */
 export function isSymmetric({ optionLists }: Seeding, data: Float64Array): boolean {
@@ -20,61 +32,71 @@ export function isSymmetric({ optionLists }: Seeding, data: Float64Array): boole
   );
 }
 
-/** One point for each selector, with the values that its gates explain side by side. */
+/** One point for each selector, with the mean of what it explains through each list of options, side by side. */
 function pointsOf({ features, variables }: Seeding, data: Float64Array): Points | undefined {
   let dimension = 0;
-  const used = features.filter(
-    ({ isCategory, size }) =>
-      !isCategory && (dimension === 0 || dimension + size <= MAX_DIMENSION) && (dimension += size),
-  );
-  if (used.length === 0) return undefined;
-  const values = new Float64Array(variables.length * dimension).fill(NaN);
-  let column = 0;
-  for (const { selectors, values: offsets, size } of used) {
-    for (let i = 0; i < selectors.length; i++) {
-      for (let axis = 0; axis < size; axis++)
-        values[selectors[i] * dimension + column + axis] = data[offsets[i] + axis];
-    }
-    column += size;
+  const columns = new Map<string, number>();
+  for (const { key, layout } of features) {
+    if (layout.kind === 'finite' || columns.has(key) || (dimension > 0 && dimension + layout.size > MAX_DIMENSION))
+      continue;
+    columns.set(key, dimension);
+    dimension += layout.size;
   }
-  return new Points(values, variables.length, dimension).standardise();
+  if (dimension === 0) return undefined;
+  const [sums, counts] = [new Float64Array(variables.length * dimension), new Int32Array(variables.length * dimension)];
+  for (const { selectors, values, layout, key, isObserved } of features) {
+    const column = columns.get(key);
+    const isRead = isObserved && layout.kind === 'scalar';
+    for (let i = 0; i < selectors.length && column !== undefined; i++) {
+      for (let axis = 0, at = selectors[i] * dimension + column; axis < layout.size; axis++, at++) {
+        const value = isRead ? (layout.read(data, values[i]) as number) : data[values[i] + axis];
+        if (!Number.isFinite(value)) continue;
+        sums[at] += value;
+        counts[at]++;
+      }
+    }
+  }
+  for (let at = 0; at < sums.length; at++) sums[at] /= counts[at];
+  return new Points(sums, variables.length, dimension);
 }
 
-/** Log weights for each selector that depend at random on the categories observed with it, and a little on nothing. */
+/** Log weights for each selector that depend at random on the categories observed with it, or else on nothing. */
 function assignAtRandom(
   { features, variables, categoryCount }: Seeding,
   data: Float64Array,
   rng: Rng,
-  assign: Assign,
+  assigner: Assigner,
 ): void {
   const draw = (count: number): Float64Array =>
     Float64Array.from({ length: count * categoryCount }, () => RANDOM_SPREAD * rng());
-  const logWeights = features.length > 0 ? new Float64Array(variables.length * categoryCount) : draw(variables.length);
-  for (const { selectors, values, size } of features) {
-    const leanings = draw(size);
+  const categories = features.filter(({ layout }) => layout.kind === 'finite');
+  const logWeights =
+    categories.length > 0 ? new Float64Array(variables.length * categoryCount) : draw(variables.length);
+  const byKey = new Map<string, Float64Array>();
+  for (const { selectors, values, layout, key } of categories) {
+    const leanings = byKey.get(key) ?? draw(layout.size);
+    byKey.set(key, leanings);
     selectors.forEach((selector, i) => {
       for (let k = 0; k < categoryCount; k++)
         logWeights[selector * categoryCount + k] += leanings[data[values[i]] * categoryCount + k];
     });
   }
-  variables.forEach((_, i) => assign(i, logWeights.subarray(i * categoryCount, (i + 1) * categoryCount)));
+  variables.forEach((_, i) => assigner.lean(i, logWeights.subarray(i * categoryCount, (i + 1) * categoryCount)));
 }
 
 export function certainOf(category: number, categoryCount: number): Float64Array {
   return new Float64Array(categoryCount).fill(-Infinity).fill(0, category, category + 1);
 }
 
-/** Starts the selectors from a clustering of the data. */
+/** Starts the selectors from a clustering of the data, or at random. Each number of a try does so in its own way. */
 export function breakSymmetry(
   seeding: Seeding,
   data: Float64Array,
   rng: Rng,
-  isThorough: boolean,
-  assign: Assign,
+  tryNumber: number,
+  assigner: Assigner,
 ): void {
-  const { categoryCount } = seeding;
-  const points = pointsOf(seeding, data);
-  if (!points) return assignAtRandom(seeding, data, rng, assign);
-  const certain = Array.from({ length: categoryCount }, (_, category) => certainOf(category, categoryCount));
-  kMeans(points, categoryCount, rng, isThorough).forEach((cluster, i) => assign(i, certain[cluster]));
+  const points = tryNumber % RANDOM_PERIOD === RANDOM_PERIOD - 1 ? undefined : pointsOf(seeding, data);
+  if (points) assigner.fix(cluster(points, seeding.categoryCount, rng, tryNumber, tryNumber === 0 ? ATTEMPTS : 1));
+  else assignAtRandom(seeding, data, rng, assigner);
 }

@@ -34,8 +34,10 @@ export class Table {
   readonly configurations: Configurations;
   /** The positions of the latent ports that are not finite. */
   readonly continuous: readonly number[];
+  /** The positions of the ports whose operands may differ between factors that are computed together. */
+  readonly varying: readonly number[];
   readonly family: FiniteFamily;
-  /** The kernels for a table over several variables. A table over one is a likelihood. */
+  /** The kernels for a table over several joint variables. A table over one is a likelihood. */
   readonly kernels: TableKernels | undefined;
   readonly length: number;
   readonly definesLast: boolean;
@@ -46,6 +48,7 @@ export class Table {
   constructor(
     private readonly book: RuleBook,
     private readonly mayPredict: boolean,
+    isFactorised: boolean,
   ) {
     const { signature } = book;
     const { ports } = signature;
@@ -59,8 +62,11 @@ export class Table {
     this.family = ports[finite[0]].layout as FiniteFamily;
     this.definesLast = signature.family !== undefined && finite.includes(ports.length - 1);
     this.kernels =
-      finite.length > 1 ? this.family.tableKernels(this.configurations.sizes, this.definesLast) : undefined;
-    this.length = this.kernels?.length ?? this.family.likelihoodLength;
+      finite.length > 1 && !isFactorised
+        ? this.family.tableKernels(this.configurations.sizes, this.definesLast)
+        : undefined;
+    this.length = this.kernels?.length ?? this.configurations.count + 1;
+    this.varying = positionsWhere((port) => !isFinitePort(port) && port.source !== Source.LatentOptions);
     this.indices = ports.map((_, position) => this.configurations.indicesAt(position));
   }
 
@@ -133,10 +139,13 @@ function tableSteps(
   return { messages, jointPosterior: new Step(kernels.joint, operandsFrom(positions), count) };
 }
 
-/** @param mayPredict Whether nothing uses the factor's variable, so that its result may lie outside its family. */
-export function tableScheme(book: RuleBook, mayPredict: boolean): Scheme {
+/**
+ * @param mayPredict Whether nothing uses the factor's variable, so that its result may lie outside its family.
+ * @param isFactorised Whether its finite variables are to be independent of each other.
+ */
+export function tableScheme(book: RuleBook, mayPredict: boolean, isFactorised = false): Scheme {
   const { signature, predicting } = book;
-  const table = new Table(book, mayPredict);
+  const table = new Table(book, mayPredict, isFactorised);
   const { positions } = table.configurations;
   const cell = table.cell(0);
   const inputs = table.continuous.filter((position) => !signature.ports[position].family);
@@ -146,6 +155,8 @@ export function tableScheme(book: RuleBook, mayPredict: boolean): Scheme {
       !mayPredict || positions.length > 1 || inputs.length > 1 || cell.forward?.isApproximate === true;
     return scheme;
   }
+  if (positions.length > 1 && !table.kernels)
+    return new Scheme(signature, Role.MeanField, [], [...positions, ...table.continuous], [], {}, table);
   const { messages, jointPosterior } = tableSteps(signature, table);
   const role = table.kernels ? Role.Joint : table.definesLast ? Role.Source : Role.Terminal;
   const quantities = table.continuous.length > 0 && !predicting ? { jointPosterior } : {};

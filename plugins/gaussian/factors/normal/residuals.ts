@@ -29,12 +29,22 @@ const scalarEnergy: Kernel = (data, result, out, mean, noise) => {
   data[result] = 0.5 * (data[noise + 1] * (gap * gap + data[out + 1] + data[mean + 1]) - data[noise + 2] + LOG_2PI);
 };
 
+const planarEnergy: Kernel = (data, result, out, mean, noise) => {
+  const x = data[out] - data[mean];
+  const y = data[out + 1] - data[mean + 1];
+  const trace =
+    data[noise + 4] * (x * x + data[out + 2] + data[mean + 2]) +
+    data[noise + 7] * (y * y + data[out + 5] + data[mean + 5]) +
+    2 * data[noise + 5] * (x * y + data[out + 3] + data[mean + 3]);
+  data[result] = 0.5 * (trace - data[noise + 8]) + LOG_2PI;
+};
+
 @messageRule({ factor: GaussianFactor, gives: 'energy', needs: { ...independent, noise: regularNoise } })
 class GaussianEnergy extends FlatRule {
   kernel(context: RuleContext): Kernel {
     const n = context.layout('mean').size;
     const { precision, logDet } = noiseOffsets(n);
-    if (n === 1) return scalarEnergy;
+    if (n <= 2) return n === 1 ? scalarEnergy : planarEnergy;
     return (data, result, out, mean, noise) => {
       let trace = 0;
       for (let i = 0; i < n; i++) {

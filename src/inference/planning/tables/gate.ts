@@ -1,22 +1,43 @@
 import { MissingRuleError } from '../../../errors/index.js';
+import { Source } from '../../../model/recording/signature.js';
 import { arithmeticOf, clearer } from '../../../model/storage/arithmetic.js';
 import type { Family } from '../../../model/storage/family.js';
-import type { Kernel, Layout } from '../../../model/storage/layout.js';
+import type { Kernel } from '../../../model/storage/layout.js';
 import { OPERAND_BITS } from '../../schemes/step.js';
 import type { Slots } from '../slots.js';
 import { NodeFailure, type Tape } from '../tape.js';
+import { emitAverages } from './pooling.js';
 import type { Column, Sweep, Sweeps } from './sweep.js';
-import type { TableGroup } from './table-group.js';
+import { lookUp, type TableGroup } from './table-group.js';
 
-function addWeighted(data: Float64Array, to: number, weight: number, from: number, length: number): void {
+export function addWeighted(data: Float64Array, to: number, weight: number, from: number, length: number): void {
   for (let i = 0; i < length; i++) data[to + i] += weight * data[from + i];
+}
+
+function varies(offsets: Int32Array): boolean {
+  for (let i = 1; i < offsets.length; i++) if (offsets[i] !== offsets[0]) return true;
+  return false;
+}
+
+/** Member by member, where the marginal of each finite variable lies. */
+export function finiteMarginals({ marginal }: Slots, group: TableGroup): Int32Array {
+  const { positions } = group.table.configurations;
+  const all = new Int32Array(group.members.length * positions.length);
+  positions.forEach((position, axis) => {
+    const column = lookUp(marginal, group.operandsAt(position, group.members));
+    for (let i = 0; i < column.length; i++) all[i * positions.length + axis] = column[i];
+  });
+  return all;
 }
 
 /** Sums the posteriors of each row's members. */
 function weightPooler(sources: Int32Array, rowOf: Int32Array, rowCount: number, count: number): Kernel {
   return (data, out) => {
     data.fill(0, out, out + rowCount * count);
-    for (let i = 0; i < sources.length; i++) addWeighted(data, out + rowOf[i] * count, 1, sources[i], count);
+    for (let i = 0; i < sources.length; i++) {
+      const row = out + rowOf[i] * count;
+      for (let k = 0; k < count; k++) data[row + k] += data[sources[i] + k];
+    }
   };
 }
 
@@ -66,6 +87,8 @@ export class Gate {
   readonly group: TableGroup;
   /** For each row, the offset of the weights of its configurations. */
   private readonly weights: Int32Array;
+  /** By port, where the weighted averages of its constants lie. */
+  private readonly averages: number[] = [];
 
   /**
    * @param guesses Gets what sets joint posteriors before the first is computed.
@@ -75,27 +98,24 @@ export class Gate {
     private readonly slots: Slots,
     readonly sweeps: Sweeps,
     guesses: Tape,
-    summaries: Tape,
+    private readonly summaries: Tape,
   ) {
-    const { emitter, structure } = slots;
+    const { emitter } = slots;
     const { members, rows, rowOf, table } = (this.group = sweeps.group);
-    const { positions, sizes, count } = table.configurations;
-    const marginals = new Int32Array(members.length * positions.length);
-    members.forEach((node, i) => {
-      for (let axis = 0; axis < positions.length; axis++) {
-        marginals[i * positions.length + axis] = slots.marginal[structure.variableAt(node, positions[axis])];
-      }
-    });
+    const { sizes, count } = table.configurations;
+    const marginals = finiteMarginals(slots, this.group);
     let posteriors = marginals;
-    if (table.kernels) {
-      posteriors = Int32Array.from(members, (node) => (slots.joint[node] = emitter.allocate(count)));
-      emitter.into(guesses, () => emitter.emit(productOfMarginals(posteriors, marginals, sizes), 0));
+    if (sizes.length > 1) {
+      const first = emitter.allocate(members.length * count);
+      posteriors = members.map((node, i) => (slots.joint[node] = first + i * count));
+      const product = productOfMarginals(posteriors, marginals, sizes);
+      emitter.into(table.kernels ? guesses : summaries, () => emitter.emit(product, 0));
     }
     this.weights = posteriors;
     if (rows.length === members.length) return;
-    const pooler = weightPooler(posteriors, Int32Array.from(rowOf), rows.length, count);
+    const pooler = weightPooler(posteriors, rowOf, rows.length, count);
     const pooled = emitter.into(summaries, () => emitter.compute(rows.length * count, pooler));
-    this.weights = Int32Array.from(rows, (_, row) => pooled + row * count);
+    this.weights = rows.map((_, row) => pooled + row * count);
   }
 
   /** Emits the messages to those variables at a port that are in the present stage. */
@@ -106,14 +126,13 @@ export class Gate {
     const inboxOf = (variable: number): number =>
       variable >= 0 && isInStage(variable) ? inboxes.open(variable, isOutput) : -1;
     const hasOptions = scheme.signature.optionInputs.includes(position);
-    const options = hasOptions ? group.optionsAt(position).map(inboxOf) : undefined;
+    const variables = hasOptions ? group.optionsAt(position) : group.operandsAt(position, rows);
+    if (!variables.some((variable) => variable >= 0 && isInStage(variable))) return;
+    const boxes = variables.map(inboxOf);
     const targets: Column = {
-      bases: options
-        ? new Int32Array(rows.length)
-        : Int32Array.from(rows, (node) => inboxOf(slots.structure.variableAt(node, position))),
-      shifts: table.indices[position].map((option) => options?.[option] ?? 0),
+      bases: hasOptions ? new Int32Array(rows.length) : boxes,
+      shifts: table.indices[position].map((option) => (hasOptions ? boxes[option] : 0)),
     };
-    if ((options ?? targets.bases).every((inbox) => inbox < 0)) return;
     slots.emitter.subject = rows[0];
     const family = scheme.signature.ports[position].layout as Family;
     if (!arithmeticOf(family).isNumeric) {
@@ -123,14 +142,14 @@ export class Gate {
       );
     }
     for (const sweep of this.sweeps.of((constantOptions) => table.cell(constantOptions).messages[position])) {
-      const pooled = hasOptions ? this.poolingKernel(sweep, targets, family) : undefined;
+      const pooled = isOutput ? undefined : this.poolingKernel(sweep, targets, family);
       slots.emitter.emit(pooled ?? this.summingKernel(sweep, targets, family, isOutput), 0);
     }
   }
 
   private summingKernel(sweep: Sweep, targets: Column, family: Family, isOutput: boolean): Kernel {
     const { weights } = this;
-    const rows = Int32Array.from(this.group.rows);
+    const { rows } = this.group;
     const { toLikelihood, likelihoodLength } = arithmeticOf(family);
     const likelihood = this.slots.emitter.allocate(likelihoodLength);
     const message = isOutput ? this.slots.emitter.allocate(family.length) : likelihood;
@@ -142,7 +161,7 @@ export class Gate {
           for (let i = 0; i < configurations.length && targets.bases[row] >= 0; i++) {
             const configuration = configurations[i];
             const weight = data[weights[row] + configuration];
-            if (weight === 0) continue;
+            if (weight === 0 || targets.shifts[configuration] < 0) continue;
             sweep.run(data, message, row, configuration);
             if (isOutput) toLikelihood(data, likelihood, message, 0, 0, 0);
             addWeighted(data, targets.bases[row] + targets.shifts[configuration], weight, likelihood, likelihoodLength);
@@ -159,20 +178,27 @@ export class Gate {
    * between the rows, the rule need run only once for each configuration, on the weighted average of that operand.
    */
   private poolingKernel(sweep: Sweep, targets: Column, { likelihoodLength }: Family): Kernel | undefined {
-    const { weights, slots } = this;
-    const varying = sweep.columns.flatMap(({ bases }, i) => (bases.some((base) => base !== bases[0]) ? [i] : []));
-    if (varying.length !== 1 || !sweep.step.takesMarginal[varying[0]] || sweep.step.isApproximate) return undefined;
+    const varying = sweep.columns.flatMap(({ bases }, i) => (varies(bases) ? [i] : []));
     const [operand] = varying;
+    const { takesMarginal, isApproximate, operands } = sweep.step;
+    if (varying.length !== 1 || !takesMarginal[operand] || isApproximate || varies(targets.bases)) return undefined;
     const { bases, shifts } = sweep.columns[operand];
-    const layout: Layout = this.group.scheme.signature.ports[sweep.step.operands[operand] >> OPERAND_BITS].layout;
+    const position = operands[operand] >> OPERAND_BITS;
+    const { layout, source } = this.group.scheme.signature.ports[position];
     if (!layout.average || shifts.some((shift) => shift !== 0)) return undefined;
-    const [average, message] = [layout.length, likelihoodLength].map((length) => slots.emitter.allocate(length));
+    const { emitter } = this.slots;
+    const average = (): number => emitAverages(emitter, layout, bases, this.weights, shifts.length);
+    // The averages of constants change only with the weights, so all ports share them.
+    const averages =
+      source === Source.Constant ? (this.averages[position] ??= emitter.into(this.summaries, average)) : average();
+    const message = emitter.allocate(likelihoodLength);
     return (data) => {
       for (const configuration of sweep.configurations) {
-        const weight = layout.average?.(data, average, bases, weights, configuration) as number;
-        if (weight === 0) continue;
-        sweep.runWith(data, message, 0, configuration, operand, average);
-        addWeighted(data, targets.shifts[configuration], weight, message, likelihoodLength);
+        const at = averages + configuration * (layout.length + 1);
+        const weight = data[at + layout.length];
+        if (weight === 0 || targets.shifts[configuration] < 0) continue;
+        sweep.runWith(data, message, 0, configuration, operand, at);
+        addWeighted(data, targets.bases[0] + targets.shifts[configuration], weight, message, likelihoodLength);
       }
     };
   }

@@ -5,7 +5,7 @@ import type { Kernel } from '../../../model/storage/layout.js';
 import { objectAt, setObjectAt } from '../../../model/storage/memory.js';
 import type { Step } from '../../schemes/step.js';
 import type { Slots } from '../slots.js';
-import { productOfMarginals } from './gate.js';
+import { addWeighted, productOfMarginals } from './gate.js';
 import type { Sweeps } from './sweep.js';
 
 /**
@@ -18,7 +18,7 @@ export function emitMixture(slots: Slots, sweeps: Sweeps, out: number, asObject:
   const { positions, sizes, count } = table.configurations;
   const family = scheme.family as Family;
   emitter.subject = rows[0];
-  if (!asObject && !family.average) {
+  if (!asObject && !scheme.arithmetic.isNumeric) {
     throw new MissingRuleError(
       `A mixture of ${family.describe()} variables can be returned, but not used in a factor.`,
     );
@@ -34,6 +34,8 @@ export function emitMixture(slots: Slots, sweeps: Sweeps, out: number, asObject:
   const marginals = Int32Array.from(positions, (position) => slots.marginal[structure.variableAt(rows[0], position)]);
   const weigh = productOfMarginals(Int32Array.of(weights), marginals, sizes);
   const weightOffsets = components.map((_, i) => weights + i);
+  const { toLikelihood, toBelief, likelihoodLength } = scheme.arithmetic;
+  const [natural, total] = [emitter.allocate(likelihoodLength), emitter.allocate(likelihoodLength)];
 
   const kernel: Kernel = (data) => {
     weigh(data, 0, 0, 0, 0, 0);
@@ -53,7 +55,16 @@ export function emitMixture(slots: Slots, sweeps: Sweeps, out: number, asObject:
       }
     }
     if (asObject) setObjectAt(data, out, parts.length === 1 ? parts[0] : new Mixture(parts, shares));
-    else family.average?.(data, out, components, weightOffsets, 0);
+    else if (family.average) family.average(data, out, components, weightOffsets, 0);
+    else {
+      // A family that cannot match moments averages natural parameters.
+      data.fill(0, total, total + likelihoodLength);
+      components.forEach((component, i) => {
+        toLikelihood(data, natural, component, 0, 0, 0);
+        addWeighted(data, total, data[weights + i], natural, likelihoodLength);
+      });
+      toBelief(data, out, total, 0, 0, 0);
+    }
   };
   emitter.emit(kernel, out, ...marginals.slice(0, 4));
 }

@@ -2,7 +2,8 @@ import { Source } from '../../../model/recording/signature.js';
 import type { Kernel } from '../../../model/storage/layout.js';
 import { DIRECT_OPERANDS, OPERAND_BITS, type Step } from '../../schemes/step.js';
 import type { Slots } from '../slots.js';
-import type { TableGroup } from './table-group.js';
+import { NodeFailure } from '../tape.js';
+import { lookUp, type TableGroup } from './table-group.js';
 
 /** Where one operand lies in a row and a configuration: at the row's base plus the configuration's shift. */
 export interface Column {
@@ -41,6 +42,30 @@ export class Sweep {
       c.bases[row] + c.shifts[configuration],
       d.bases[row] + d.shifts[configuration],
     );
+  }
+
+  /** Writes minus the step's one number, for each configuration of some rows, into tables that lie end to end. */
+  tabulate(data: Float64Array, tables: number, length: number, rows: Int32Array): void {
+    const { a, b, c, d, kernel, configurations } = this;
+    const [ofA, ofB, ofC, ofD] = [a.shifts, b.shifts, c.shifts, d.shifts];
+    const { isIndirect } = this.step;
+    let row = 0;
+    try {
+      for (let table = tables; row < rows.length; row++, table += length) {
+        const atA = a.bases[row];
+        const atB = b.bases[row];
+        const atC = c.bases[row];
+        const atD = d.bases[row];
+        for (let i = 0; i < configurations.length; i++) {
+          const k = configurations[i];
+          if (isIndirect) this.run(data, table + k, row, k);
+          else kernel(data, table + k, atA + ofA[k], atB + ofB[k], atC + ofC[k], atD + ofD[k]);
+          data[table + k] = -data[table + k];
+        }
+      }
+    } catch (error) {
+      throw NodeFailure.at(rows[row], error);
+    }
   }
 
   /** Like `run`, with one operand taken from another place. */
@@ -106,17 +131,14 @@ export class Sweeps {
     const { source, layout } = group.scheme.signature.ports[position];
     const indices = group.table.indices[position];
     if (group.table.configurations.positions.includes(position)) {
-      return { bases: blank.bases.map(() => this.categories(layout.size)), shifts: indices };
+      return { bases: blank.bases.slice().fill(this.categories(layout.size)), shifts: indices };
     }
     if (source === Source.LatentOptions) {
       const list = group.optionsAt(position);
       return { bases: blank.bases, shifts: indices.map((i) => (list[i] < 0 ? ~list[i] : slots.marginal[list[i]])) };
     }
-    const bases = new Int32Array(group.rows.length);
-    for (let row = 0; row < bases.length; row++) {
-      const operand = slots.structure.variableAt(group.rows[row], position);
-      bases[row] = source === Source.Variable ? slots.marginal[operand] : operand;
-    }
+    const operands = group.operandsAt(position, group.rows);
+    const bases = source === Source.Variable ? lookUp(slots.marginal, operands) : operands;
     return { bases, shifts: source === Source.ConstantOptions ? indices.map((i) => i * layout.length) : blank.shifts };
   }
 }

@@ -1,30 +1,49 @@
-import { Source } from '../../../model/recording/signature.js';
+import { grownInts } from '../../../model/recording/graph.js';
 import type { Scheme } from '../../schemes/scheme.js';
 import type { Table } from '../../schemes/table.js';
-import type { Structure } from '../structure.js';
+import { Status, type Structure } from '../structure.js';
+
+function agree({ graph }: Structure, one: number, other: number, positions: readonly number[]): boolean {
+  const { operands, firstEdge } = graph;
+  for (let i = 0; i < positions.length; i++) {
+    if (operands[firstEdge[one] + positions[i]] !== operands[firstEdge[other] + positions[i]]) return false;
+  }
+  return true;
+}
+
+/** `table[index]` for each index. */
+export function lookUp(table: Int32Array, indices: Int32Array): Int32Array {
+  const found = new Int32Array(indices.length);
+  for (let i = 0; i < found.length; i++) found[i] = table[indices[i]];
+  return found;
+}
 
 /**
  * Tabulated factors with the same scheme and the same latent options, which are computed together. Neighbouring members
  * that differ only in their finite variables share a row, and so one table: a Markov chain has one for all its steps.
  */
 export class TableGroup {
+  readonly scheme: Scheme;
   readonly table: Table;
   /** The first member of each row. */
-  readonly rows: number[] = [];
-  readonly members: number[] = [];
+  readonly rows: Int32Array;
   /** The row of each member. */
-  readonly rowOf: number[] = [];
-  /** The positions of the ports whose operands may differ between rows. */
-  private readonly varying: readonly number[];
+  readonly rowOf: Int32Array;
 
   constructor(
     private readonly structure: Structure,
-    readonly scheme: Scheme,
+    readonly members: Int32Array,
   ) {
-    this.table = scheme.table as Table;
-    const { ports } = scheme.signature;
-    const finite = this.table.configurations.positions;
-    this.varying = ports.flatMap(({ source }, i) => (finite.includes(i) || source === Source.LatentOptions ? [] : [i]));
+    this.scheme = structure.schemes[members[0]];
+    this.table = this.scheme.table as Table;
+    const [rows, rowOf] = [new Int32Array(members.length), (this.rowOf = new Int32Array(members.length))];
+    let row = 0;
+    rows[0] = members[0];
+    for (let i = 1; i < members.length; i++) {
+      if (!agree(structure, members[i], rows[row], this.table.varying)) rows[++row] = members[i];
+      rowOf[i] = row;
+    }
+    this.rows = rows.subarray(0, row + 1);
   }
 
   /** Whether it has continuous latent ports, so that its tables change as inference goes on. */
@@ -37,45 +56,49 @@ export class TableGroup {
     return this.structure.graph.optionLists[this.structure.variableAt(this.rows[0], position)];
   }
 
-  accepts(node: number): boolean {
-    return this.agree(node, this.rows[0], this.scheme.signature.optionInputs);
-  }
-
-  add(node: number, mayShare = true): this {
-    const { rows } = this;
-    if (!mayShare || rows.length === 0 || !this.agree(node, rows[rows.length - 1], this.varying)) rows.push(node);
-    this.members.push(node);
-    this.rowOf.push(rows.length - 1);
-    return this;
-  }
-
-  private agree(one: number, other: number, positions: readonly number[]): boolean {
+  /** What stands at a port of each of some members. */
+  operandsAt(position: number, nodes: Int32Array): Int32Array {
     const { operands, firstEdge } = this.structure.graph;
-    for (let i = 0; i < positions.length; i++) {
-      if (operands[firstEdge[one] + positions[i]] !== operands[firstEdge[other] + positions[i]]) return false;
-    }
-    return true;
+    const found = new Int32Array(nodes.length);
+    for (let i = 0; i < found.length; i++) found[i] = operands[firstEdge[nodes[i]] + position];
+    return found;
   }
 }
 
-/** @param isApart Whether each factor must be computed by itself. */
-export function groupTables(structure: Structure, nodes: readonly number[], isApart: boolean): TableGroup[] {
-  if (isApart) return nodes.map((node) => new TableGroup(structure, structure.schemes[node]).add(node));
-  const groups: TableGroup[] = [];
-  const byScheme = new Map<Scheme, { last: TableGroup | undefined; byOptions: Map<string, TableGroup> }>();
-  for (const node of nodes) {
-    const scheme = structure.schemes[node];
-    let known = byScheme.get(scheme);
-    if (!known) byScheme.set(scheme, (known = { last: undefined, byOptions: new Map() }));
-    if (!known.last?.accepts(node)) {
-      const key = scheme.signature.optionInputs.map((position) => structure.variableAt(node, position)).join();
-      known.last = known.byOptions.get(key);
-      if (!known.last) {
-        groups.push((known.last = new TableGroup(structure, scheme)));
-        known.byOptions.set(key, known.last);
-      }
-    }
-    known.last.add(node);
+/** The members found so far of one group. */
+class Gathering {
+  nodes: Int32Array<ArrayBuffer> = new Int32Array(4);
+  count = 0;
+
+  add(node: number): void {
+    if (this.count === this.nodes.length) this.nodes = grownInts(this.nodes, 0);
+    this.nodes[this.count++] = node;
   }
-  return groups;
+}
+
+/**
+ * Groups the tabulated factors that take part in solving, and the barren ones whose tables are constant.
+ * @param isApart Whether each factor must be computed by itself.
+ */
+export function groupTables(structure: Structure, isApart: boolean): TableGroup[] {
+  const { tables, schemes, status } = structure;
+  const all: Gathering[] = [];
+  const latest = new Map<Scheme, Gathering>();
+  const byKey = new Map<string, Gathering>();
+  for (let i = 0; i < tables.length; i++) {
+    const node = tables[i];
+    const scheme = schemes[node];
+    if (scheme.isCoupling && status[node] & Status.Barren) continue;
+    const { optionInputs, id } = scheme.signature;
+    let group = latest.get(scheme);
+    if (!group || isApart || !agree(structure, node, group.nodes[0], optionInputs)) {
+      const lists = optionInputs.map((position) => structure.variableAt(node, position));
+      const key = isApart ? `${node}` : `${id} ${scheme.role} ${status[node] & Status.Barren} ${lists.join()}`;
+      group = byKey.get(key);
+      if (!group) byKey.set(key, (group = all[all.push(new Gathering()) - 1]));
+      latest.set(scheme, group);
+    }
+    group.add(node);
+  }
+  return all.map(({ nodes, count }) => new TableGroup(structure, nodes.subarray(0, count)));
 }

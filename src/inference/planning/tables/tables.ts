@@ -1,8 +1,8 @@
 import { Role } from '../../schemes/scheme.js';
 import type { Slots } from '../slots.js';
-import { Status } from '../structure.js';
 import { Tape } from '../tape.js';
-import { Gate, Inboxes } from './gate.js';
+import { finiteMarginals, Gate, Inboxes } from './gate.js';
+import { MeanFieldTables } from './mean-field.js';
 import { emitMixture } from './mixture.js';
 import { Sweeps } from './sweep.js';
 import { groupTables, TableGroup } from './table-group.js';
@@ -15,25 +15,26 @@ export class Tables {
   /** Pools the weights of gates, whenever those have changed. */
   readonly summaries = new Tape();
   readonly gates: Gate[] = [];
+  private readonly meanFields: MeanFieldTables[] = [];
+  private hasGateTables = false;
   private categoryCount = 0;
   private categoryOffset = 0;
 
   /** Emits the tables that never change. */
   constructor(private readonly slots: Slots) {
-    const { structure, emitter } = slots;
-    const isGrouped = (node: number): boolean => {
-      const { role, isCoupling } = structure.schemes[node];
-      return role !== Role.Mixture && !(isCoupling && structure.status[node] & Status.Barren);
-    };
-    for (const group of groupTables(structure, structure.tables.filter(isGrouped), emitter.separatesResults)) {
+    for (const group of groupTables(slots.structure, slots.emitter.separatesResults)) {
       if (group.isGate) this.gates.push(new Gate(slots, this.sweepsOf(group), this.guesses, this.summaries));
       else emitTables(slots, this.sweepsOf(group));
+      if (group.scheme.role === Role.MeanField)
+        this.meanFields.push(new MeanFieldTables(slots, group, finiteMarginals(slots, group)));
     }
   }
 
-  /** Emits the tables of the gates, from the present marginals of their continuous ports. */
-  emitGateTables(): void {
-    for (const { sweeps } of this.gates) emitTables(this.slots, sweeps);
+  /** Emits what the variables of a finite stage get. The first such stage tabulates the gates for all. */
+  emitGateTables(isInStage: (variable: number) => boolean = () => false): void {
+    if (!this.hasGateTables) for (const { sweeps } of this.gates) emitTables(this.slots, sweeps);
+    this.hasGateTables = true;
+    for (const tables of this.meanFields) tables.send(isInStage);
   }
 
   /** Emits the messages of the gates to the variables of a stage. */
@@ -60,8 +61,7 @@ export class Tables {
   }
 
   private alone(node: number): Sweeps {
-    const { structure } = this.slots;
-    return this.sweepsOf(new TableGroup(structure, structure.schemes[node]).add(node));
+    return this.sweepsOf(new TableGroup(this.slots.structure, Int32Array.of(node)));
   }
 
   private sweepsOf(group: TableGroup): Sweeps {

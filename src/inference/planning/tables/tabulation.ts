@@ -1,35 +1,19 @@
 import { arithmeticOf } from '../../../model/storage/arithmetic.js';
 import type { Kernel } from '../../../model/storage/layout.js';
 import type { Slots } from '../slots.js';
-import { NodeFailure } from '../tape.js';
 import type { Sweep, Sweeps } from './sweep.js';
 
-/** Fills the tables of some rows, which lie end to end, with minus the energy of each configuration. */
-function tabulator(sweeps: readonly Sweep[], rows: Int32Array, length: number, finish: Kernel): Kernel {
+/**
+ * Fills the tables of some rows, which lie end to end, with minus the energy of each configuration.
+ * @param prepare Completes a table. Without it, the table is a likelihood, whose scale is zero.
+ */
+function tabulator(sweeps: readonly Sweep[], rows: Int32Array, length: number, prepare: Kernel | undefined): Kernel {
   return (data, tables) => {
-    let row = 0;
-    try {
-      for (let table = tables; row < rows.length; row++, table += length) {
-        for (let i = 0; i < sweeps.length; i++) {
-          const sweep = sweeps[i];
-          const { configurations } = sweep;
-          for (let j = 0; j < configurations.length; j++) {
-            const entry = table + configurations[j];
-            sweep.run(data, entry, row, configurations[j]);
-            data[entry] = -data[entry];
-          }
-        }
-        finish(data, table, 0, 0, 0, 0);
-      }
-    } catch (error) {
-      throw NodeFailure.at(rows[row], error);
+    for (const sweep of sweeps) sweep.tabulate(data, tables, length, rows);
+    for (let table = tables; table < tables + rows.length * length; table += length) {
+      if (prepare) prepare(data, table, 0, 0, 0, 0);
+      else data[table + length - 1] = 0;
     }
-  };
-}
-
-function scaleClearer(length: number): Kernel {
-  return (data, table) => {
-    data[table + length - 1] = 0;
   };
 }
 
@@ -43,12 +27,12 @@ export function emitTables(slots: Slots, sweeps: Sweeps): void {
   const { length, kernels } = table;
   emitter.subject = rows[0];
   const energies = sweeps.of((constantOptions) => table.cell(constantOptions).energy);
-  const kernel = tabulator(energies, Int32Array.from(rows), length, kernels?.prepare ?? scaleClearer(length));
+  const kernel = tabulator(energies, rows, length, kernels?.prepare);
   // The operands tell an engine that recomputes which values the table depends on.
   const operands = rows.length === 1 ? energies[0].columns.map(({ bases }) => bases[0]) : [];
   const tables = emitter.compute(rows.length * length, kernel, ...operands.slice(-4));
   for (let i = 0; i < members.length; i++) slots.state[members[i]] = tables + rowOf[i] * length;
-  if (kernels || !table.definesLast) return;
+  if (table.configurations.positions.length > 1 || !table.definesLast) return;
   const { toBelief, beliefLength } = arithmeticOf(table.family);
   const beliefs = rows.map((node, row) => {
     emitter.subject = node;
