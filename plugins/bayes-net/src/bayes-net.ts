@@ -1,4 +1,12 @@
-import { ImpossibleEvidenceError, infer, NotComputableError, refuseValue, type SolverOptions } from 'marginalia';
+import {
+  ImpossibleEvidenceError,
+  infer,
+  LimitExceededError,
+  mostProbable,
+  NotComputableError,
+  refuseValue,
+  type SolverOptions,
+} from 'marginalia';
 import { checkDefinition, type NetworkDefinition, type VariableDefinition } from './definition.js';
 import { EvidenceReader, type Evidence, type Findings } from './evidence.js';
 import { NetworkModels, type NetworkModel } from './models.js';
@@ -26,6 +34,10 @@ export interface QueryResult {
 export interface Explanation {
   /** The state of each variable. */
   readonly states: Record<string, string>;
+  /** The log probability of all these states together, given the evidence. */
+  readonly logProbability: number;
+  /** The log probability of the evidence. */
+  readonly logEvidence: number;
 }
 
 /** Checks what the first attempt overrides. The engine checks the rest. */
@@ -99,6 +111,21 @@ export class BayesNet implements NetworkDefinition {
     return { posteriors: this.#byVariable.make(named), logEvidence, exact, converged };
   }
 
+  /**
+   * The most probable explanation: the states of all variables that together are likeliest, given the evidence. It is
+   * always exact, so a network past `clusterBudget` gets a `LimitExceededError`.
+   *
+   * @example
+   * ```ts
+   * network.mostProbable({ xray: 'yes' }).states.lung;
+   * ```
+   */
+  mostProbable(evidence: Evidence = {}, options: SolverOptions = {}): Explanation {
+    const { assignment, logProbability, logEvidence } = this.#solve(evidence, options, mostProbable);
+    const states = this.#byVariable.make(assignment.map((state, i) => this.variables[i].states[state]));
+    return { states, logProbability, logEvidence };
+  }
+
   #solve<Result>(
     evidence: Evidence,
     options: SolverOptions,
@@ -110,7 +137,7 @@ export class BayesNet implements NetworkDefinition {
       try {
         return run(this.#models.weighted, findings, { ...options, requireExact: true });
       } catch (error) {
-        if (!(error instanceof NotComputableError)) throw error;
+        if (!(error instanceof NotComputableError || error instanceof LimitExceededError)) throw error;
       }
       // The whole network is past the budget, but what the evidence leaves of it may not be.
       return run(this.#models.observed, findings, options);

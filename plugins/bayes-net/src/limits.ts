@@ -6,7 +6,7 @@ import { quote } from './names.js';
  * @group Bayesian networks
  */
 export const networkLimits: {
-  /** The bytes of a BIF file, or the characters of its text: 2²⁶, which is 64 MiB. */
+  /** The bytes of a BIF file, or the characters of its text: 2²⁴, which is 16 MiB. */
   readonly fileSize: number;
   /** The variables of a network: 100,000. */
   readonly variables: number;
@@ -14,7 +14,7 @@ export const networkLimits: {
   readonly parents: number;
   /** The probabilities in all tables together: 2²², about four million. */
   readonly probabilities: number;
-} = Object.freeze({ fileSize: 2 ** 26, variables: 100_000, parents: 20, probabilities: 2 ** 22 });
+} = Object.freeze({ fileSize: 2 ** 24, variables: 100_000, parents: 20, probabilities: 2 ** 22 });
 
 export function checkFileSize(size: number): void {
   if (size <= networkLimits.fileSize) return;

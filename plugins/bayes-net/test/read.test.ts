@@ -156,14 +156,19 @@ describe('readBif', () => {
     });
   }
 
+  it('reads a property with any number of unpaired quotes', () => {
+    const text = `a${'\\"'.repeat(200_000)}`;
+    expect(readBif(`network n { property ${text}; }`).properties).to.deep.equal([text]);
+  });
+
   it('refuses a cycle', () => {
     const text = edited(/\( season \) {\n {2}table/, '( season | hose ) { default');
     expect(() => readBif(text)).to.throw(InvalidInputError, 'cycle: "season" -> "hose" -> "season"');
   });
 
   it('refuses a file past the limit', () => {
-    expect(() => readBif(new Uint8Array(networkLimits.fileSize + 1))).to.throw(LimitExceededError, '64 MiB');
-    expect(() => readBif(' '.repeat(networkLimits.fileSize + 1))).to.throw(LimitExceededError, '64 MiB');
+    expect(() => readBif(new Uint8Array(networkLimits.fileSize + 1))).to.throw(LimitExceededError, '16 MiB');
+    expect(() => readBif(' '.repeat(networkLimits.fileSize + 1))).to.throw(LimitExceededError, '16 MiB');
   });
 
   it('refuses a short file whose default row stands for a vast table', () => {

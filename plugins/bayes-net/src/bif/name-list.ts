@@ -15,10 +15,6 @@ export class NameList {
   private readonly byCommas: Name[] = [];
   private previous: Token | undefined;
 
-  get length(): number {
-    return this.bySpaces.length;
-  }
-
   add(token: Token): void {
     const { previous } = this;
     const isComma = token.kind === 'mark' && token.text === ',';

@@ -1,4 +1,4 @@
-import { checkParentCount, checkProbabilityCount, checkVariableCount } from '../limits.js';
+import { checkParentCount, checkVariableCount } from '../limits.js';
 import { findRepeat, quote } from '../names.js';
 import { NameList, type Name } from './name-list.js';
 import type { Scanner, Token } from './scanner.js';
@@ -39,9 +39,6 @@ const endsList = ({ kind, text }: Token): boolean => kind === 'end' || (kind ===
 
 /** The grammar of BIF. */
 export class Parser {
-  private numberCount = 0;
-  private stateCount = 0;
-
   constructor(private readonly scanner: Scanner) {}
 
   file(): Blocks {
@@ -94,10 +91,9 @@ export class Parser {
     }
     const { start } = scanner.token;
     scanner.expect('{');
-    const list = this.stateList(variable);
+    const list = this.stateList();
     scanner.expect('}');
     const states = list.read(count).map(({ text }) => text);
-    checkProbabilityCount(variable, (this.stateCount += states.length));
     const refuse = (problem: string): never => scanner.refuse(start, `${quote(variable)} ${problem}.`);
     if (states.length === 0) refuse('needs at least one state');
     if (count !== undefined && states.length !== count) refuse(`declares ${count} states, but lists ${states.length}`);
@@ -117,16 +113,16 @@ export class Parser {
     }
     const entries: Entry[] = [];
     scanner.expect('{');
-    const properties = this.body(() => entries.push(this.entry(child.text, parents.length)));
+    const properties = this.body(() => entries.push(this.entry(parents.length)));
     return { child, parents, entries, properties };
   }
 
-  private entry(variable: string, parentCount: number): Entry {
+  private entry(parentCount: number): Entry {
     const { scanner } = this;
     const { start } = scanner.token;
     let label: Entry['label'] = 'table';
     if (scanner.accept('default')) label = 'default';
-    else if (scanner.accept('(')) label = this.rowLabel(variable).read(parentCount);
+    else if (scanner.accept('(')) label = this.rowLabel().read(parentCount);
     else if (!scanner.accept('table') && (parentCount > 0 || !isNumber(scanner.token))) {
       scanner.refuseToken('"(", "table", "default", "property" or "}"');
     }
@@ -134,14 +130,13 @@ export class Parser {
     do {
       if (!isNumber(scanner.token)) scanner.refuseToken(numbers.length > 0 ? 'a probability or ";"' : 'a probability');
       numbers.push(Number(scanner.take().text));
-      checkProbabilityCount(variable, ++this.numberCount);
       scanner.accept(',');
     } while (!scanner.accept(';') && !scanner.isAt('}'));
     return { label, start, numbers };
   }
 
   /** A state may hold a ")" of its own, so the label ends at the first one that a number follows. */
-  private rowLabel(variable: string): NameList {
+  private rowLabel(): NameList {
     const { scanner } = this;
     const list = new NameList();
     let afterClose: Token | undefined;
@@ -151,7 +146,6 @@ export class Parser {
       if (isClose && isNumber(scanner.token)) return list;
       if (isClose) afterClose = scanner.token;
       list.add(token);
-      checkProbabilityCount(variable, list.length);
     }
     return afterClose ? scanner.refuseToken('a probability', afterClose) : scanner.refuseToken('")"');
   }
@@ -167,12 +161,11 @@ export class Parser {
     return properties;
   }
 
-  private stateList(variable: string): NameList {
+  private stateList(): NameList {
     const { scanner } = this;
     const list = new NameList();
     while (!endsList(scanner.token)) {
       list.add(scanner.take());
-      checkProbabilityCount(variable, list.length);
     }
     return list;
   }

@@ -17,6 +17,7 @@ const LINE_END = /[\r\n]/g;
 const WORD_END = /[\s{}()[\],;|"]|\/[/*]/g;
 const QUOTE_OR_ESCAPE = /"|\\["\\]/g;
 const PROPERTY_STOP = /[;"\r\n]/g;
+const STATEMENT_END = /[;\r\n]/g;
 const LOOSE_QUOTE_STOP = /['‘’“”\r\n]/g;
 
 /** The quotes that people type and that word processors put in, each with the one that closes it. */
@@ -85,7 +86,7 @@ export class Scanner {
     while (source[end] === '"') {
       const close = this.closingQuote(end);
       const isPaired = close < source.length && !this.spansLines(end, close);
-      end = this.find(PROPERTY_STOP, (isPaired ? close : end) + 1);
+      end = isPaired ? this.find(PROPERTY_STOP, close + 1) : this.find(STATEMENT_END, end);
     }
     this.token = this.scan(end);
     if (!this.accept(';')) this.refuse(start, 'This property needs a ";" at the end of its line.');

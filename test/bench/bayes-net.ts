@@ -1,0 +1,89 @@
+import bayesjs, { type INetwork, type INode } from 'bayesjs';
+import { createRng } from 'marginalia';
+import { BayesNet, type ProbabilityTable, type VariableDefinition } from 'marginalia-bayes-net';
+import { checkAgreement, shortestTime, type Row } from './harness.js';
+
+const VARIABLES = 40;
+const QUERIES = 8;
+const FINDINGS = 5;
+
+/** Parents come from this many preceding variables, which keeps the loops short, as in diagnosis networks. */
+const REACH = 8;
+
+/** How many parents a variable has, drawn evenly from this list. */
+const PARENT_COUNTS = [0, 1, 1, 1, 2, 2, 2, 3];
+
+type Rng = () => number;
+type States = Record<string, string>;
+
+const pick = <Item>(items: readonly Item[], rng: Rng): Item => items[Math.floor(rng() * items.length)];
+
+function pickSeveral<Item>(items: readonly Item[], count: number, rng: Rng): Item[] {
+  const picked = new Set<Item>();
+  while (picked.size < Math.min(count, items.length)) picked.add(pick(items, rng));
+  return [...picked];
+}
+
+function randomTable([size, ...rest]: readonly number[], rng: Rng): ProbabilityTable {
+  if (rest.length > 0) return Array.from({ length: size }, () => randomTable(rest, rng));
+  const weights = Array.from({ length: size }, () => 0.05 + rng());
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return weights.map((weight) => weight / total);
+}
+
+function randomNetwork(rng: Rng): BayesNet {
+  const variables: VariableDefinition[] = [];
+  for (let i = 0; i < VARIABLES; i++) {
+    const states = Array.from({ length: pick([2, 3, 4], rng) }, (_, state) => `s${state}`);
+    const parents = pickSeveral(variables.slice(-REACH), pick(PARENT_COUNTS, rng), rng);
+    const table = randomTable([...parents.map((parent) => parent.states.length), states.length], rng);
+    variables.push({ name: `v${i}`, states, parents: parents.map(({ name }) => name), table });
+  }
+  return new BayesNet({ variables });
+}
+
+function toBayesjs({ variables }: BayesNet): INetwork {
+  const statesOf = new Map(variables.map(({ name, states }) => [name, states]));
+  const nodes = variables.map(({ name, states, parents, table }): INode => {
+    let rows: { when: States; part: ProbabilityTable }[] = [{ when: {}, part: table }];
+    for (const parent of parents) {
+      rows = rows.flatMap(({ when, part }) =>
+        (statesOf.get(parent) ?? []).map((state, i) => ({
+          when: { ...when, [parent]: state },
+          part: part[i] as ProbabilityTable,
+        })),
+      );
+    }
+    const cpt = rows.map(({ when, part }) => ({
+      when,
+      then: Object.fromEntries(states.map((state, i) => [state, part[i] as number])),
+    }));
+    return { id: name, states: [...states], parents: [...parents], cpt: parents.length > 0 ? cpt : cpt[0].then };
+  });
+  return Object.fromEntries(nodes.map((node) => [node.id, node]));
+}
+
+/**
+ * Times all the marginals of a generated network, under evidence on other variables at each query.
+ *
+ * bayesjs keeps its junction tree for as long as the network is the same object, as marginalia keeps its plan, and
+ * both are timed with those in place. It also remembers the answer for each evidence object, so each query has a new one.
+ */
+export async function benchmarkBayesNet(): Promise<Row[]> {
+  const workload = `All marginals of a network of ${VARIABLES} variables`;
+  const rng = createRng(1);
+  const network = randomNetwork(rng);
+  const peerNetwork = toBayesjs(network);
+  const queries = Array.from({ length: QUERIES }, (): States => {
+    const observed = pickSeveral(network.variables, FINDINGS, rng);
+    return Object.fromEntries(observed.map(({ name, states }) => [name, pick(states, rng)]));
+  });
+  const ours = () => queries.map((evidence) => network.query({ ...evidence }, { requireExact: true }).posteriors);
+  const theirs = () => queries.map((evidence) => bayesjs.inferAll(peerNetwork, { ...evidence }, { precision: 12 }));
+  const flatten = (answers: Record<string, Record<string, number>>[]): number[] =>
+    answers.flatMap((answer) => network.variables.flatMap(({ name, states }) => states.map((s) => answer[name][s])));
+  checkAgreement(flatten(ours()), flatten(theirs()), 1e-9, workload);
+  return [
+    { workload, peer: 'bayesjs', ours: shortestTime(ours, 200) / QUERIES, theirs: shortestTime(theirs, 3) / QUERIES },
+  ];
+}
