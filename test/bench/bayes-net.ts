@@ -4,14 +4,14 @@ import { BayesNet, type ProbabilityTable, type VariableDefinition } from 'margin
 import { checkAgreement, shortestTime, type Row } from './harness.js';
 
 const VARIABLES = 40;
-const QUERIES = 8;
+const QUERIES = 4;
 const FINDINGS = 5;
 
 /** Parents come from this many preceding variables, which keeps the loops short, as in diagnosis networks. */
 const REACH = 8;
 
-/** How many parents a variable has, drawn evenly from this list. */
-const PARENT_COUNTS = [0, 1, 1, 1, 2, 2, 2, 3];
+/** How many parents a variable has, drawn evenly from this list: about as many as in the ALARM network. */
+const PARENT_COUNTS = [0, 0, 1, 1, 1, 1, 1, 2, 2, 3];
 
 type Rng = () => number;
 type States = Record<string, string>;

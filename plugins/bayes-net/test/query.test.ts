@@ -151,7 +151,7 @@ describe('BayesNet#mostProbable', () => {
   });
 
   it('refuses a loop past the budget, unless the evidence cuts it', () => {
-    const options = { clusterBudget: 1 };
+    const options = { clusterBudget: 6 };
     expect(() => garden.mostProbable({ lawn: 'dry' }, options)).to.throw(LimitExceededError);
     const { states } = garden.mostProbable({ lawn: 'dry', season: 'summer' }, options);
     expect(states).to.deep.equal({ season: 'summer', rain: 'none', hose: 'off', lawn: 'dry' });
