@@ -73,17 +73,16 @@ export class Equations {
     }
   }
 
-  /** Takes the coordinate that the others explain least, or returns -1 if only rounding is left. */
+  /** Takes the largest diagonal entry, so that no equation drowns in a multiple of another. Returns -1 if all are rounding. */
   private pivot(data: Float64Array, matrix: number, mayBeNegative: boolean): number {
     const { rows, rest, isDone } = this;
     let best = -1;
-    let bestShare = SINGULAR_SHARE;
+    let largest = 1 / Number.MAX_VALUE;
     for (let k = 0; k < rows; k++) {
-      const left = rest[k * rows + k];
-      const share = (mayBeNegative ? Math.abs(left) : left) / Math.abs(data[matrix + k * rows + k]);
-      if (isDone[k] || !(share > bestShare) || !Number.isFinite(1 / left)) continue;
+      const left = mayBeNegative ? Math.abs(rest[k * rows + k]) : rest[k * rows + k];
+      if (isDone[k] || !(left > largest && left > SINGULAR_SHARE * Math.abs(data[matrix + k * rows + k]))) continue;
       best = k;
-      bestShare = share;
+      largest = left;
     }
     if (best >= 0) isDone[best] = 1;
     return best;

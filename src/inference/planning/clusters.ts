@@ -18,10 +18,10 @@ export function startClustering(structure: Structure, budget: number): Clusterin
 }
 
 /** The variables and core factors of the blocks that hold the given nodes, by root. */
-function listBlocks(structure: Structure, seeds: readonly number[]): Map<number, number[]> {
+function listBlocks(structure: Structure, seeds: readonly Iterable<number>[]): Map<number, number[]> {
   const { status, schemes } = structure;
   const blocks = new Map<number, number[]>();
-  for (const node of seeds) if (!blocks.has(structure.blockOf(node))) blocks.set(structure.blockOf(node), []);
+  for (const nodes of seeds) for (const node of nodes) if (!blocks.has(structure.blockOf(node))) blocks.set(structure.blockOf(node), []);
   for (let node = 0; node < status.length; node++) {
     if (!structure.isSolved(node) || status[node] & Status.Passive) continue;
     if (schemes[node].family || status[node] & Status.Core) blocks.get(structure.blockOf(node))?.push(node);
@@ -59,18 +59,16 @@ export function planClusters(
   if (loopEdges.size + needingCluster.length + promoted.length === 0) return clusters;
   const clustering = startClustering(structure, budget);
   const shapes = new Map<ClusterAlgebra, Shapes>();
-  for (const [root, nodes] of listBlocks(structure, [...loopEdges.values(), ...needingCluster, ...promoted])) {
+  const blocks = listBlocks(structure, [loopEdges.values(), needingCluster, promoted]);
+  for (const [root, nodes] of blocks) {
     const algebra = schemes[root].family?.clustering;
     if (!algebra) continue;
     if (!shapes.has(algebra)) shapes.set(algebra, new Shapes(algebra));
     const block = planBlock(clustering, links, shapes.get(algebra) as Shapes, nodes);
     if (block) clusters.set(root, block);
   }
-  const isLoopy = (node: number): boolean => !clusters.has(structure.blockOf(node));
-  const loopy: [number, number][] = [];
-  loopEdges.forEach((node, edge) => isLoopy(node) && loopy.push([edge, node]));
-  loopEdges.clear();
-  for (const [edge, node] of loopy) loopEdges.set(edge, node);
+  if (clusters.size === blocks.size) loopEdges.clear();
+  for (const [edge, node] of loopEdges) if (clusters.has(structure.blockOf(node))) loopEdges.delete(edge);
   return clusters;
 }
 

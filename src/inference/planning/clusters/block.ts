@@ -3,6 +3,7 @@ import type { Family } from '../../../model/storage/family.js';
 import { bySize, type Kernel } from '../../../model/storage/layout.js';
 import { Role } from '../../schemes/scheme.js';
 import { Operand, type Step } from '../../schemes/step.js';
+import { CONTROL_LENGTH, damper } from '../controls.js';
 import { NO_EDGE, type Links } from '../links.js';
 import type { Refinements } from '../refinements.js';
 import { NONE, type Slots } from '../slots.js';
@@ -20,9 +21,9 @@ const negator = bySize((length): Kernel => (data, out, likelihood) => {
 export class ClusteredBlock {
   /** Whether it holds approximations that must be iterated. */
   readonly iterates: boolean;
-  private readonly sites: readonly number[];
+  private readonly sites: number[] = [];
   /** The factors that are expanded anew at each iteration. */
-  private readonly relinearised: readonly number[];
+  private readonly relinearised: number[] = [];
 
   constructor(
     { schemes }: Structure,
@@ -31,8 +32,10 @@ export class ClusteredBlock {
     private readonly region: Region,
     private readonly rounds: readonly Round[],
   ) {
-    this.sites = region.factors.filter((node) => schemes[node].role === Role.Site);
-    this.relinearised = region.factors.filter((node) => schemes[node].expansion?.uses(Operand.Marginal));
+    for (const node of region.factors) {
+      if (schemes[node].role === Role.Site) this.sites.push(node);
+      else if (schemes[node].expansion?.uses(Operand.Marginal)) this.relinearised.push(node);
+    }
     this.iterates = this.sites.length + this.relinearised.length > 0;
   }
 
@@ -79,12 +82,10 @@ export class ClusteredBlock {
       refinements.open(node);
       for (const position of schemes[node].jointInputs) {
         const variable = slots.structure.variableAt(node, position);
-        const { beliefLength, copyBelief } = schemes[variable].arithmetic;
-        slots.toFactor[graph.firstEdge[node] + position] = emitter.compute(
-          beliefLength,
-          copyBelief,
-          slots.marginal[variable],
-        );
+        const { beliefLength } = schemes[variable].arithmetic;
+        const point = (slots.toFactor[graph.firstEdge[node] + position] = emitter.zeroed(beliefLength));
+        refinements.controls ||= emitter.zeroed(CONTROL_LENGTH);
+        emitter.emit(damper(beliefLength), point, slots.marginal[variable], refinements.controls);
         refinements.readAtStart.push(variable);
       }
       refinements.expand(node);

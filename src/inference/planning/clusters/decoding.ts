@@ -31,8 +31,7 @@ export function emitDecoding(slots: Slots, budget: number): number {
   // What a table sent to its variable is a message, and the table itself stands in for it.
   for (const node of region.factors) slots.belief[node] = NONE;
   for (const root of new Passes(slots, region).collect()) emitter.emit(subtract, result, result, root);
-  const sizes = region.variables.map((variable) => schemes[variable].family?.size as number);
-  const passes = new Passes(slots, { ...region, shapes: shapesOf(region.tree, sizes, new Shapes(maximising)) });
+  const passes = new Passes(slots, { ...region, shapes: shapesOf(region.tree, region.sizes, new Shapes(maximising)) });
   for (const root of passes.collect()) emitter.emit(adder(1), result, result, root);
   passes.distribute(
     () => true,

@@ -1,4 +1,5 @@
 import { grownInts } from '../../../model/recording/graph.js';
+import type { Lists } from './lists.js';
 
 /**
  * An undirected graph that gains edges and loses vertices. Edges are hashed, so no step scans the neighbours of a hub.
@@ -9,12 +10,17 @@ export class EliminationGraph {
   readonly load: Int32Array;
   readonly isGone: Uint8Array;
   private readonly first: Int32Array;
-  private next = new Int32Array(16);
-  private ends = new Int32Array(16);
-  private table = new Int32Array(16);
+  private next: Int32Array<ArrayBuffer>;
+  private ends: Int32Array<ArrayBuffer>;
+  private table: Int32Array;
   private halfCount = 2;
 
-  constructor(readonly weights: Int32Array) {
+  /** @param edges About how many edges there will be. */
+  constructor(private readonly weights: Int32Array, edges: number) {
+    const capacity = 2 << (32 - Math.clz32(edges + 1));
+    this.next = new Int32Array(capacity);
+    this.ends = new Int32Array(capacity);
+    this.table = new Int32Array(capacity);
     this.load = new Int32Array(weights.length);
     this.isGone = new Uint8Array(weights.length);
     this.first = new Int32Array(weights.length);
@@ -35,11 +41,22 @@ export class EliminationGraph {
     return true;
   }
 
-  /** Appends a vertex's neighbours to a list. */
-  listNeighbours(vertex: number, list: number[]): number[] {
+  neighboursOf(vertex: number): number[] {
     const { next, ends, isGone } = this;
+    const list: number[] = [];
     for (let half = this.first[vertex]; half !== 0; half = next[half]) if (!isGone[ends[half]]) list.push(ends[half]);
     return list;
+  }
+
+  /** Takes a vertex out, and pushes its neighbours. */
+  remove(vertex: number, neighbours: Lists): void {
+    const { next, ends, isGone } = this;
+    isGone[vertex] = 1;
+    for (let half = this.first[vertex]; half !== 0; half = next[half]) {
+      if (isGone[ends[half]]) continue;
+      neighbours.push(ends[half]);
+      this.load[ends[half]] -= this.weights[vertex];
+    }
   }
 
   private addHalf(from: number, to: number): void {

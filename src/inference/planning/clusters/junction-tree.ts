@@ -1,4 +1,5 @@
-import { Lists, type Ordering } from './ordering.js';
+import { Lists } from './lists.js';
+import type { Ordering } from './ordering.js';
 
 /** Chains of items by owner, in order. They end with -1. */
 class Chains {
@@ -17,59 +18,63 @@ class Chains {
   }
 }
 
+/** When the first variable of a list is eliminated: after all others, if it is empty. */
+function firstTurn(turns: Int32Array, { starts, entries }: Lists, list: number): number {
+  let first = turns.length;
+  for (let i = starts[list]; i < starts[list + 1]; i++) first = Math.min(first, turns[entries[i]]);
+  return first;
+}
+
+/** Adds to the open list, keeping later turns first. */
+function pushByTurn(turns: Int32Array, lists: Lists, variable: number): void {
+  lists.push(variable);
+  const { entries, starts, count } = lists;
+  let at = lists.length - 1;
+  for (; at > starts[count] && turns[entries[at - 1]] < turns[variable]; at--) entries[at] = entries[at - 1];
+  entries[at] = variable;
+}
+
 /** The clusters of an elimination order, children first. One that lies within a child is merged into it. */
 export class JunctionTree {
   /** The variables of each cluster, the last to be eliminated first. */
-  readonly members = new Lists();
+  readonly members: Lists;
   /** By cluster: the number of variables in its separator, which is 0 at a root. */
-  readonly kept: number[] = [];
+  readonly kept: Int32Array;
   readonly children: Chains;
   /** The scopes that each cluster holds. */
   readonly scopes: Chains;
 
   constructor({ order, separators }: Ordering, scopes: Lists) {
-    const { members, kept } = this;
+    const members = (this.members = new Lists(order.length));
+    const kept = (this.kept = new Int32Array(order.length));
     // Variables go by their turn in the order from here on.
     const turns = new Int32Array(order.length);
     for (let turn = 0; turn < order.length; turn++) turns[order[turn]] = turn;
-    const firstOf = ({ starts, entries }: Lists, list: number): number => {
-      let first = order.length;
-      for (let i = starts[list]; i < starts[list + 1]; i++) first = Math.min(first, turns[entries[i]]);
-      return first;
-    };
     /** The child whose cluster a variable joins, or -1. */
     const hosts = new Int32Array(order.length).fill(-1);
     const homes = new Int32Array(order.length + 1).fill(-1);
-    const parents: number[] = [];
+    const parents = new Int32Array(order.length);
     for (let turn = 0; turn < order.length; turn++) {
-      const parent = firstOf(separators, turn);
+      const parent = firstTurn(turns, separators, turn);
       const length = separators.lengthOf(turn);
       if (length > 0 && hosts[parent] < 0 && length === separators.lengthOf(parent) + 1) {
         hosts[parent] = turn;
         continue;
       }
-      const { entries } = members;
-      const from = entries.length;
-      for (let i = separators.starts[turn]; i < separators.starts[turn + 1]; i++) {
-        const variable = separators.entries[i];
-        let at = entries.push(variable) - 1;
-        for (; at > from && turns[entries[at - 1]] < turns[variable]; at--) entries[at] = entries[at - 1];
-        entries[at] = variable;
-      }
+      for (let i = separators.starts[turn]; i < separators.starts[turn + 1]; i++)
+        pushByTurn(turns, members, separators.entries[i]);
       for (let own = turn; own >= 0; own = hosts[own]) {
-        entries.push(order[own]);
-        homes[own] = kept.length;
+        members.push(order[own]);
+        homes[own] = members.count;
       }
+      kept[members.count] = length;
+      parents[members.count] = parent;
       members.close();
-      kept.push(length);
-      parents.push(parent);
     }
+    for (let cluster = 0; cluster < members.count; cluster++) parents[cluster] = homes[parents[cluster]];
     const holders = new Int32Array(scopes.count);
-    for (let scope = 0; scope < holders.length; scope++) holders[scope] = homes[firstOf(scopes, scope)];
-    this.scopes = new Chains(holders, kept.length);
-    this.children = new Chains(
-      new Int32Array(parents).map((parent) => homes[parent]),
-      kept.length,
-    );
+    for (let scope = 0; scope < holders.length; scope++) holders[scope] = homes[firstTurn(turns, scopes, scope)];
+    this.scopes = new Chains(holders, members.count);
+    this.children = new Chains(parents.subarray(0, members.count), members.count);
   }
 }

@@ -1,26 +1,8 @@
 import { EliminationGraph } from './elimination-graph.js';
-
-/** Lists of integers, end to end. List i runs from `starts[i]` to `starts[i + 1]`. */
-export class Lists {
-  readonly starts = [0];
-  readonly entries: number[] = [];
-
-  get count(): number {
-    return this.starts.length - 1;
-  }
-
-  /** Ends a list, of the entries pushed since the last. */
-  close(): void {
-    this.starts.push(this.entries.length);
-  }
-
-  lengthOf(list: number): number {
-    return this.starts[list + 1] - this.starts[list];
-  }
-}
+import { Lists } from './lists.js';
 
 export interface OrderingProblem {
-  readonly sizes: readonly number[];
+  readonly sizes: Int32Array;
   /** The sets of variables that must each lie within one cluster. */
   readonly scopes: Lists;
   readonly isFinite: boolean;
@@ -30,7 +12,7 @@ export interface OrderingProblem {
 
 /** Variables in the order of their elimination, with the neighbours that each had by then. */
 export interface Ordering {
-  readonly order: readonly number[];
+  readonly order: Int32Array;
   readonly separators: Lists;
   readonly cost: number;
 }
@@ -51,9 +33,8 @@ const CHEAP = 24;
 /** Eliminates the variable of least score, again and again. The score is its neighbours' weight, or else its fill. */
 function eliminate(problem: OrderingProblem, byFill: boolean): Ordering | undefined {
   const { sizes, scopes } = problem;
-  const weights = new Int32Array(sizes);
-  if (problem.isFinite) sizes.forEach((size, i) => (weights[i] = Math.max(1, Math.round(PER_BIT * Math.log2(size)))));
-  const graph = new EliminationGraph(weights);
+  const weights = problem.isFinite ? sizes.map((size) => Math.max(1, Math.round(PER_BIT * Math.log2(size)))) : sizes;
+  const graph = new EliminationGraph(weights, scopes.length);
   const scores = new Int32Array(sizes.length).fill(-1);
   const buckets: (number[] | undefined)[] = [];
   const stale = new Set<number>();
@@ -61,7 +42,7 @@ function eliminate(problem: OrderingProblem, byFill: boolean): Ordering | undefi
 
   const fillOf = (vertex: number): number => {
     if (graph.load[vertex] > 40 * PER_BIT) return WORST;
-    const near = graph.listNeighbours(vertex, []);
+    const near = graph.neighboursOf(vertex);
     let fill = graph.load[vertex] / 64;
     for (let i = 1; i < near.length; i++)
       for (let j = 0; j < i; j++) if (!graph.has(near[i], near[j])) fill += sizes[near[i]] * sizes[near[j]];
@@ -75,42 +56,40 @@ function eliminate(problem: OrderingProblem, byFill: boolean): Ordering | undefi
     (buckets[score] ??= []).push(vertex);
     least = Math.min(least, score);
   };
-  const link = (entries: readonly number[], from: number, to: number, changesFill: boolean): void => {
+  const link = ({ entries }: Lists, from: number, to: number, changesFill: boolean): void => {
     for (let i = from + 1; i < to; i++) {
       for (let j = from; j < i; j++) {
         if (!graph.connect(entries[i], entries[j]) || !changesFill) continue;
-        for (const near of graph.listNeighbours(entries[i], [])) if (graph.has(near, entries[j])) stale.add(near);
+        for (const near of graph.neighboursOf(entries[i])) if (graph.has(near, entries[j])) stale.add(near);
       }
     }
   };
 
-  for (let i = 0; i < scopes.count; i++) link(scopes.entries, scopes.starts[i], scopes.starts[i + 1], false);
+  for (let i = 0; i < scopes.count; i++) link(scopes, scopes.starts[i], scopes.starts[i + 1], false);
   // Of equal scores the latest goes first, which substitutes a function's result before its inputs are eliminated.
   for (let vertex = 0; vertex < sizes.length; vertex++) rescore(vertex);
-  const order: number[] = [];
-  const separators = new Lists();
-  const { entries } = separators;
+  const order = new Int32Array(sizes.length);
+  const separators = new Lists(sizes.length);
+  const clusters: number[][] = [];
   let [cost, pairs] = [0, 0];
-  while (order.length < sizes.length) {
+  while (separators.count < sizes.length) {
     const vertex = buckets[least]?.pop();
     if (vertex === undefined) least++;
     if (vertex === undefined || graph.isGone[vertex] || scores[vertex] !== least) continue;
-    const from = entries.length;
-    const to = graph.listNeighbours(vertex, entries).length;
-    const cluster = [sizes[vertex]];
-    for (let i = from; i < to; i++) cluster.push(sizes[entries[i]]);
+    const from = separators.length;
+    graph.remove(vertex, separators);
+    const { entries, length: to } = separators;
+    const cluster = (clusters[to - from] ??= Array<number>(to - from + 1).fill(0));
+    cluster[to - from] = sizes[vertex];
+    for (let i = from; i < to; i++) cluster[i - from] = sizes[entries[i]];
     const work = problem.cost(cluster);
     cost += work;
     pairs += (to - from) ** 2 / 2;
     if (work > problem.budget || pairs > MAX_PAIRS) return undefined;
-    order.push(vertex);
+    order[separators.count] = vertex;
     separators.close();
-    graph.isGone[vertex] = 1;
-    link(entries, from, to, byFill);
-    for (let i = from; i < to; i++) {
-      graph.load[entries[i]] -= weights[vertex];
-      rescore(entries[i]);
-    }
+    link(separators, from, to, byFill);
+    for (let i = from; i < to; i++) rescore(entries[i]);
     if (stale.size === 0) continue;
     stale.forEach(rescore);
     stale.clear();

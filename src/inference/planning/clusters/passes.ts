@@ -123,7 +123,7 @@ export class Passes {
     for (let i = starts[cluster]; i < starts[cluster + 1]; i++) this.places[entries[i]] = i - starts[cluster];
   }
 
-  private select(entries: readonly number[], from: number, count: number): void {
+  private select(entries: Int32Array, from: number, count: number): void {
     for (let i = 0; i < count; i++) this.positions[i] = this.places[entries[from + i]];
     this.count = count;
   }

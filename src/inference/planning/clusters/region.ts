@@ -1,8 +1,7 @@
-import type { Family } from '../../../model/storage/family.js';
-import { Role } from '../../schemes/scheme.js';
 import type { Structure } from '../structure.js';
 import { JunctionTree } from './junction-tree.js';
-import { findOrdering, Lists } from './ordering.js';
+import { Lists } from './lists.js';
+import { findOrdering } from './ordering.js';
 import type { Shape, Shapes } from './shapes.js';
 
 /** What the regions of one plan share. */
@@ -18,9 +17,10 @@ export interface Clustering {
 /** Some nodes of a graph, with their junction tree. */
 export interface Region {
   /** The nodes of the tree's variables, the inherited ones first. */
-  readonly variables: readonly number[];
+  readonly variables: Int32Array;
+  readonly sizes: Int32Array;
   /** The nodes of the tree's scopes. After those come a scope for what is inherited, and one for what is bequeathed. */
-  readonly factors: readonly number[];
+  readonly factors: Int32Array;
   readonly scopes: Lists;
   readonly tree: JunctionTree;
   /** By cluster. */
@@ -28,13 +28,15 @@ export interface Region {
 }
 
 /** The shape of each cluster of a tree. */
-export function shapesOf({ members, kept }: JunctionTree, sizes: readonly number[], shapes: Shapes): Shape[] {
+export function shapesOf({ members, kept }: JunctionTree, sizes: Int32Array, shapes: Shapes): Shape[] {
   const own: number[] = [];
-  return kept.map((separator, cluster) => {
+  const found = new Array<Shape>(members.count);
+  for (let cluster = 0; cluster < found.length; cluster++) {
     const count = members.lengthOf(cluster);
     for (let i = 0; i < count; i++) own[i] = sizes[members.entries[members.starts[cluster] + i]];
-    return shapes.of(own, count, separator);
-  });
+    found[cluster] = shapes.of(own, count, kept[cluster]);
+  }
+  return found;
 }
 
 /**
@@ -54,30 +56,33 @@ export function planRegion(
 ): Region | undefined {
   const { structure, indices, budget } = clustering;
   const { schemes } = structure;
-  const [variables, factors, sizes]: number[][] = [[], [], []];
-  const scopes = new Lists();
-  const addVariable = (node: number): void => {
-    indices[node] = variables.push(node) - 1;
-    sizes.push((schemes[node].family as Family).size);
-  };
-  inherited.forEach(addVariable);
-  for (const node of nodes) {
-    const { family, joint, role } = schemes[node];
-    if (family) addVariable(node);
-    if (!isFactor(node) || (role !== Role.Joint && role !== Role.Site)) continue;
-    factors.push(node);
-    for (let i = 0; i < joint.length; i++) scopes.entries.push(indices[structure.variableAt(node, joint[i])]);
+  const most = inherited.length + nodes.length;
+  let [variables, sizes, factors] = [most, most, most].map((length) => new Int32Array(length));
+  const scopes = new Lists(nodes.length + 2);
+  let count = 0;
+  for (let i = 0; i < most; i++) {
+    const node = i < inherited.length ? inherited[i] : nodes[i - inherited.length];
+    const { family, joint } = schemes[node];
+    if (family) {
+      variables[count] = node;
+      sizes[count] = family.size;
+      indices[node] = count++;
+    }
+    if (i < inherited.length || !isFactor(node)) continue;
+    factors[scopes.count] = node;
+    for (let j = 0; j < joint.length; j++) scopes.push(indices[structure.variableAt(node, joint[j])]);
     scopes.close();
   }
+  [variables, sizes, factors] = [variables.subarray(0, count), sizes.subarray(0, count), factors.subarray(0, scopes.count)];
   for (const clique of [inherited, bequeathed]) {
-    for (const variable of clique) scopes.entries.push(indices[variable]);
+    for (const variable of clique) scopes.push(indices[variable]);
     scopes.close();
   }
   const { isFinite } = schemes[variables[0]];
   const ordering = findOrdering({ sizes, scopes, isFinite, budget, cost: (own) => shapes.algebra.cost(own) });
   if (!ordering) return undefined;
   const tree = new JunctionTree(ordering, scopes);
-  const region = { variables, factors, scopes, tree, shapes: shapesOf(tree, sizes, shapes) };
+  const region = { variables, sizes, factors, scopes, tree, shapes: shapesOf(tree, sizes, shapes) };
   const length = region.shapes.reduce((total, { kernels }) => total + kernels.length, 0);
   if (length > clustering.room) return undefined;
   clustering.room -= length;
