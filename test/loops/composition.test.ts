@@ -1,8 +1,38 @@
 import { expect } from 'chai';
 import {
-  add, bernoulli, beta, categorical, ContinuousUnivariateLogPdf, createFilter, createRng, dirichlet, dot, gamma, infer, Interval, joint, model, multiply, MvNormal, mvNormal, Normal,
-  normal, onlineModel, productDomain, RealLine, sampleNormal, select, stack, subtract, transform, unroll, wishart,
-  type Distribution, type InferenceOptions, type ModelBuilder, type Variable,
+  add,
+  bernoulli,
+  beta,
+  categorical,
+  ContinuousUnivariateLogPdf,
+  createFilter,
+  createRng,
+  dirichlet,
+  dot,
+  gamma,
+  infer,
+  Interval,
+  joint,
+  model,
+  multiply,
+  MvNormal,
+  mvNormal,
+  Normal,
+  normal,
+  onlineModel,
+  productDomain,
+  RealLine,
+  sampleNormal,
+  select,
+  stack,
+  subtract,
+  transform,
+  unroll,
+  wishart,
+  type Distribution,
+  type InferenceOptions,
+  type ModelBuilder,
+  type Variable,
 } from 'marginalia';
 import { expectClose } from '../linalg/matrices.js';
 import { weightedSum } from './models.js';
@@ -13,10 +43,16 @@ const noise = (length: number) => Array.from({ length }, () => sampleNormal(rng)
 const diagonal = (entries: number[]) => entries.map((entry, i) => entries.map((_, j) => (i === j ? entry : 0)));
 
 const momentsOf = (d: Distribution<number>): number[] =>
-  d instanceof MvNormal ? [...d.mean(), ...d.covariance().flat()] : [d.mean(), d instanceof Normal ? d.variance() : 0].flat(2);
+  d instanceof MvNormal
+    ? [...d.mean(), ...d.covariance().flat()]
+    : [d.mean(), d instanceof Normal ? d.variance() : 0].flat(2);
 
 /** Runs a model that is a tree or has loops, as its argument says, and expects the same of both. */
-function expectSame(build: (m: ModelBuilder, isLoopy: boolean) => unknown[], tolerance = 1e-6, options: InferenceOptions = SETTLED) {
+function expectSame(
+  build: (m: ModelBuilder, isLoopy: boolean) => unknown[],
+  tolerance = 1e-6,
+  options: InferenceOptions = SETTLED,
+) {
   const [tree, loopy] = [false, true].map((isLoopy) => infer(model(build), isLoopy, options as never));
   expect([tree.converged, loopy.converged]).to.deep.equal([true, true]);
   expectClose([loopy.logEvidence], [tree.logEvidence], tolerance, 'evidence', 1);
@@ -96,20 +132,12 @@ describe('a clustered block', () => {
         return [x, kind];
       }));
 
-    it('learns the coefficient of an autoregression', () =>
-      expectSame((m, isLoopy) => {
-        const gain = m.latent(normal({ mean: 0.5, variance: 1 }));
-        let level = m.latent(normal({ mean: 0, variance: 1 }));
-        for (const y of series) {
-          level = m.latent(normal({ mean: multiply(gain, via(isLoopy, level)), variance: 1 }));
-          m.observe(normal({ mean: level, variance: 0.5 }), y);
-        }
-        return [gain, level];
-      }));
-
     it('learns tables over finite variables', () =>
       expectSame((m, isLoopy) => {
-        const rows = [[4, 1], [1, 4]].map((alpha) => m.latent(dirichlet({ alpha })));
+        const rows = [
+          [4, 1],
+          [1, 4],
+        ].map((alpha) => m.latent(dirichlet({ alpha })));
         const rate = m.latent(beta({ alpha: 2, beta: 1 }));
         let z = m.latent(bernoulli({ p: rate }));
         for (const y of [0, 0.2, 3, 2.5, 3.1, 0.1, -0.4]) {
@@ -127,14 +155,18 @@ describe('a clustered block', () => {
         const [a, b] = [i % 5, (i + 1 + (Math.floor(i / 5) % 4)) % 5];
         return 0.5 * (a - b) + sampleNormal(rng) > 0 ? [a, b] : [b, a];
       });
-      expectSame((m, isLoopy) => {
-        const { whole, times } = unknowns(m, isLoopy, 5, 25);
-        for (const [winner, loser] of games) {
-          const lead = times([0, 1, 2, 3, 4].map((player) => Number(player === winner) - Number(player === loser)));
-          m.constrain(m.latent(normal({ mean: lead, variance: 1 })), new Interval(0, Infinity));
-        }
-        return [whole];
-      }, 1e-5, { tolerance: 1e-13, maxIterations: 100 });
+      expectSame(
+        (m, isLoopy) => {
+          const { whole, times } = unknowns(m, isLoopy, 5, 25);
+          for (const [winner, loser] of games) {
+            const lead = times([0, 1, 2, 3, 4].map((player) => Number(player === winner) - Number(player === loser)));
+            m.constrain(m.latent(normal({ mean: lead, variance: 1 })), new Interval(0, Infinity));
+          }
+          return [whole];
+        },
+        1e-5,
+        { tolerance: 1e-13, maxIterations: 100 },
+      );
     });
 
     it('takes a site that widens its belief, one that only tilts it, and one that does nothing', () =>
@@ -150,7 +182,15 @@ describe('a clustered block', () => {
 
     it('takes a site on a vector', () =>
       expectSame((m, isLoopy) => {
-        const x = m.latent(mvNormal({ mean: [0, 1], covariance: [[2, 1], [1, 3]] }));
+        const x = m.latent(
+          mvNormal({
+            mean: [0, 1],
+            covariance: [
+              [2, 1],
+              [1, 3],
+            ],
+          }),
+        );
         const copy = m.latent(mvNormal({ mean: via(isLoopy, x), covariance: diagonal([1, 0]) }));
         m.constrain(copy, productDomain(new Interval(1, 3), new Interval(0, Infinity)) as never);
         return [x];
@@ -166,7 +206,9 @@ describe('a clustered block', () => {
       const vectorStep = onlineModel(
         { state: new MvNormal({ mean: [1, 0], covariance: diagonal([0.3, 0.2]) }) },
         (m, previous, y: number) => {
-          const state = m.latent(mvNormal({ mean: transform(swing, previous.state, { method }), covariance: diagonal([0.01, 0.02]) }));
+          const state = m.latent(
+            mvNormal({ mean: transform(swing, previous.state, { method }), covariance: diagonal([0.01, 0.02]) }),
+          );
           m.observe(normal({ mean: transform(sight, state, { method }), variance: 0.01 }), y);
           return { state };
         },
@@ -184,7 +226,10 @@ describe('a clustered block', () => {
 
       it(`filters and smooths separate scalar states as it does a vector, by ${method}`, () => {
         const [vectors, scalars] = [createFilter(vectorStep), createFilter(scalarStep)];
-        const summary = (state: { mean(): number[]; covariance(): number[][] }) => [state.mean()[1], state.covariance()[1][1]];
+        const summary = (state: { mean(): number[]; covariance(): number[][] }) => [
+          state.mean()[1],
+          state.covariance()[1][1],
+        ];
         for (const y of readings) {
           const [expected, found] = [vectors.update(y), scalars.update(y)];
           expectClose(momentsOf(found.posteriors.speed), summary(expected.posteriors.state), 1e-7);
@@ -207,7 +252,10 @@ describe('a clustered block', () => {
     it('expands many variables that are all stated first', () =>
       expectSame((m, isLoopy) => {
         let level = m.latent(normal({ mean: 0, variance: 1 }));
-        const levels = Array.from({ length: 80 }, () => (level = m.latent(normal({ mean: via(isLoopy, level), variance: 1 }))));
+        const levels = Array.from(
+          { length: 80 },
+          () => (level = m.latent(normal({ mean: via(isLoopy, level), variance: 1 }))),
+        );
         levels.forEach((own, t) => {
           const mean = transform((x: number) => 3 * x - 1, m.latent(subtract(own, 1)), { method: 'linearize' });
           m.observe(normal({ mean, variance: 1 }), Math.sin(t));

@@ -1,6 +1,20 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { add, dot, ImpossibleEvidenceError, infer, joint, LimitExceededError, model, multiply, mvNormal, normal, subtract, type Distribution, type MvNormal } from 'marginalia';
+import {
+  add,
+  dot,
+  ImpossibleEvidenceError,
+  infer,
+  joint,
+  LimitExceededError,
+  model,
+  multiply,
+  mvNormal,
+  normal,
+  subtract,
+  type Distribution,
+  type MvNormal,
+} from 'marginalia';
 import { readColumns } from '../../docs/examples/data/index.js';
 import { expectClose } from '../linalg/matrices.js';
 import { scalarRegression, weightedSum } from './models.js';
@@ -40,14 +54,20 @@ describe('Gaussian loops', () => {
     const X = [0, 1, 2, 3].map((x) => [1, x]);
     for (const prior of [1e16, 1e40, 1e200]) {
       const { posteriors, logEvidence } = infer(scalarRegression, { X, y: [1, 3, 4, 8], prior, noise: 1 });
-      expectClose(posteriors.flatMap((weight) => [weight.mean(), weight.variance()]), [0.7, 0.7, 2.2, 0.2], 1e-13);
+      expectClose(
+        posteriors.flatMap((weight) => [weight.mean(), weight.variance()]),
+        [0.7, 0.7, 2.2, 0.2],
+        1e-13,
+      );
       const expected = -2 * Math.log(2 * Math.PI) - Math.log(prior) - Math.log(20) / 2 - 1.8 / 2;
       expect(logEvidence).to.be.closeTo(expected, 1e-11);
     }
   });
 
   describe('of a level and a slope', () => {
-    const readings = Array.from({ length: 900 }, (_, t) => (t % 9 === 4 ? NaN : t / 4 + Math.round(8 * Math.sin(t)) / 8));
+    const readings = Array.from({ length: 900 }, (_, t) =>
+      t % 9 === 4 ? NaN : t / 4 + Math.round(8 * Math.sin(t)) / 8,
+    );
     const trend = model((m, shift: number) => {
       let level = m.latent(normal({ mean: shift, variance: 100 }));
       let slope = m.latent(normal({ mean: 0, variance: 1 }));
@@ -61,15 +81,38 @@ describe('Gaussian loops', () => {
 
     it('equal the chain of vectors', () => {
       const chain = model((m) => {
-        let state = m.latent(mvNormal({ mean: [0, 0], covariance: [[100, 0], [0, 1]] }));
+        let state = m.latent(
+          mvNormal({
+            mean: [0, 0],
+            covariance: [
+              [100, 0],
+              [0, 1],
+            ],
+          }),
+        );
         return readings.map((reading) => {
-          state = m.latent(mvNormal({ mean: multiply([[1, 1], [0, 1]], state), covariance: [[0, 0], [0, 0.01]] }));
+          state = m.latent(
+            mvNormal({
+              mean: multiply(
+                [
+                  [1, 1],
+                  [0, 1],
+                ],
+                state,
+              ),
+              covariance: [
+                [0, 0],
+                [0, 0.01],
+              ],
+            }),
+          );
           m.observe(normal({ mean: dot([1, 0], state), variance: 0.5 }), reading);
           return state;
         });
       });
       const [found, expected] = [infer(trend, 0, { requireExact: true }), infer(chain)];
-      const moments = ({ posteriors }: typeof found) => posteriors.flatMap((d) => [...d.mean(), ...d.covariance().flat()]);
+      const moments = ({ posteriors }: typeof found) =>
+        posteriors.flatMap((d) => [...d.mean(), ...d.covariance().flat()]);
       expectClose(moments(found), moments(expected), 1e-12);
       expect(found.logEvidence).to.be.closeTo(expected.logEvidence, 1e-9);
     });
@@ -151,7 +194,16 @@ describe('Gaussian loops', () => {
     it('leave the blocks that are affordable exact', () => {
       const two = model((m) => {
         const x = m.latent(normal({ mean: 0, variance: 1 }));
-        const v = m.latent(mvNormal({ mean: [0, 0, 0], covariance: [[1, 0, 0], [0, 1, 0], [0, 0, 1]] }));
+        const v = m.latent(
+          mvNormal({
+            mean: [0, 0, 0],
+            covariance: [
+              [1, 0, 0],
+              [0, 1, 0],
+              [0, 0, 1],
+            ],
+          }),
+        );
         return { small: add(x, x), large: add(v, v) };
       });
       const { posteriors, exact } = infer(two, undefined, { clusterBudget: 8 });

@@ -1,6 +1,20 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { bernoulli, categorical, createRng, ImpossibleEvidenceError, infer, LimitExceededError, model, mostProbable, Normal, normal, sampleNormal, select, type Variable } from 'marginalia';
+import {
+  bernoulli,
+  categorical,
+  createRng,
+  ImpossibleEvidenceError,
+  infer,
+  LimitExceededError,
+  model,
+  mostProbable,
+  Normal,
+  normal,
+  sampleNormal,
+  select,
+  type Variable,
+} from 'marginalia';
 import { enumerate, networkModel, randomNetwork, weightOf } from './random-networks.js';
 
 const STICKY = [
@@ -33,7 +47,9 @@ describe('mostProbable', () => {
 
   it('finds the Viterbi path of a long chain with missing readings', () => {
     const rng = createRng(1);
-    const readings = Array.from({ length: 5000 }, (_, t) => (t % 11 === 5 ? null : (t % 50 < 20 ? 2 : 0) + sampleNormal(rng)));
+    const readings = Array.from({ length: 5000 }, (_, t) =>
+      t % 11 === 5 ? null : (t % 50 < 20 ? 2 : 0) + sampleNormal(rng),
+    );
     const score = (t: number, from: number, to: number) =>
       Math.log(t === 0 ? 0.5 : STICKY[from][to]) +
       (readings[t] === null ? 0 : new Normal({ mean: 2 * to, variance: 1 }).logPdf(readings[t]));

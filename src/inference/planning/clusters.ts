@@ -21,7 +21,8 @@ export function startClustering(structure: Structure, budget: number): Clusterin
 function listBlocks(structure: Structure, seeds: readonly Iterable<number>[]): Map<number, number[]> {
   const { status, schemes } = structure;
   const blocks = new Map<number, number[]>();
-  for (const nodes of seeds) for (const node of nodes) if (!blocks.has(structure.blockOf(node))) blocks.set(structure.blockOf(node), []);
+  for (const nodes of seeds)
+    for (const node of nodes) if (!blocks.has(structure.blockOf(node))) blocks.set(structure.blockOf(node), []);
   for (let node = 0; node < status.length; node++) {
     if (!structure.isSolved(node) || status[node] & Status.Passive) continue;
     if (schemes[node].family || status[node] & Status.Core) blocks.get(structure.blockOf(node))?.push(node);

@@ -16,7 +16,10 @@ export class EliminationGraph {
   private halfCount = 2;
 
   /** @param edges About how many edges there will be. */
-  constructor(private readonly weights: Int32Array, edges: number) {
+  constructor(
+    private readonly weights: Int32Array,
+    edges: number,
+  ) {
     const capacity = 2 << (32 - Math.clz32(edges + 1));
     this.next = new Int32Array(capacity);
     this.ends = new Int32Array(capacity);

@@ -73,7 +73,11 @@ export function planRegion(
     for (let j = 0; j < joint.length; j++) scopes.push(indices[structure.variableAt(node, joint[j])]);
     scopes.close();
   }
-  [variables, sizes, factors] = [variables.subarray(0, count), sizes.subarray(0, count), factors.subarray(0, scopes.count)];
+  [variables, sizes, factors] = [
+    variables.subarray(0, count),
+    sizes.subarray(0, count),
+    factors.subarray(0, scopes.count),
+  ];
   for (const clique of [inherited, bequeathed]) {
     for (const variable of clique) scopes.push(indices[variable]);
     scopes.close();
