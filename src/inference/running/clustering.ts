@@ -7,9 +7,12 @@ const SAMPLE_SIZE = 600;
 /** The least variance of a cluster, as a share of that of all the points. Whole numbers have that of rounding. */
 const [LEAST_VARIANCE, LEAST_WHOLE_VARIANCE] = [1e-12, 1 / 4];
 
+/** How often clusters are split and merged again, and the most clusters for which that is affordable. */
+const [RESHUFFLES, MAX_RESHUFFLED] = [2, 20];
+
 /**
  * k-means needs round clusters of like size, so attempts take turns to see the data through these. Each maps a
- * coordinate, measured from its least value in standard deviations. The roots and logs suit counts and waiting times.
+ * coordinate, measured from its least value in standard deviations. The root and the log suit counts and waiting times.
  */
 const LENSES: readonly ((x: number, deviation: number) => number)[] = [
   (x) => x,
@@ -18,96 +21,135 @@ const LENSES: readonly ((x: number, deviation: number) => number)[] = [
   (x) => Math.log(x + 0.02),
 ];
 
-/** The count, mean and sum of squared deviations of each coordinate in each cluster. */
-function moments({ values, count, dimension }: Points, labels: Int32Array, k: number): Float64Array[] {
-  const [counts, means, squares] = [0, 1, 2].map(() => new Float64Array(k * dimension));
-  for (let point = 0; point < count; point++) {
-    for (let axis = 0; axis < dimension; axis++) {
-      const [value, at] = [values[point * dimension + axis], labels[point] * dimension + axis];
-      if (Number.isNaN(value)) continue;
-      const step = value - means[at];
-      means[at] += step / ++counts[at];
-      squares[at] += step * (value - means[at]);
-    }
-  }
-  return [counts, means, squares];
+/** For each coordinate, the least variance of a cluster, and that of one with too few points to tell. */
+interface Spreads {
+  readonly floors: readonly number[];
+  readonly guesses: readonly number[];
 }
 
-/** Clusters as Gaussians with their own sizes and spreads, by which attempts can be compared and points assigned. */
-class Clusters {
-  /** The log likelihood of the points with their labels, up to a constant. */
-  score = 0;
-  private readonly means: Float64Array;
-  private readonly precisions: Float64Array;
-  private readonly logPrecisions: Float64Array;
-  private readonly logSizes: Float64Array;
+/** Some points as a Gaussian with a spread of its own, by which clusterings are compared and points assigned. */
+class Cluster {
+  readonly means: number[] = [];
+  readonly variances: number[] = [];
+  /** The log likelihood of the members and their label, up to a constant. */
+  readonly score: number;
 
-  constructor(points: Points, labels: Int32Array, k: number, floors: Float64Array) {
-    const { dimension } = points;
-    const [counts, means, squares] = moments(points, labels, k);
-    const pooled = floors.map((floor, axis) =>
-      squares.reduce((sum, square, at) => (at % dimension === axis ? sum + square / points.count : sum), floor),
-    );
-    this.means = means;
-    // A cluster of one or two points would otherwise seem to have no spread.
-    this.precisions = squares.map((square, at) => {
-      const axis = at % dimension;
-      return 1 / (floors[axis] + (counts[at] > 3 ? square / (counts[at] - 3) : pooled[axis]));
-    });
-    this.logPrecisions = this.precisions.map(Math.log);
-    const sizes = new Float64Array(k);
-    for (const label of labels) sizes[label]++;
-    this.logSizes = sizes.map(Math.log);
-    for (const label of labels) this.score += this.logSizes[label];
-    counts.forEach((count, at) => (this.score += (count * this.logPrecisions[at]) / 2));
-  }
-
-  /** The most probable cluster of each point, or -1 if nothing is known of it. */
-  classify({ values, count, dimension }: Points): Int32Array {
-    const { means, precisions, logPrecisions, logSizes } = this;
-    const labels = new Int32Array(count).fill(-1);
-    for (let point = 0; point < count; point++) {
-      let most = -Infinity;
-      for (let cluster = 0, at = 0; cluster < logSizes.length; cluster++) {
-        let [twice, isKnown] = [2 * logSizes[cluster], false];
-        for (let axis = 0; axis < dimension; axis++, at++) {
-          const gap = values[point * dimension + axis] - means[at];
-          if (Number.isNaN(gap)) continue;
-          twice += logPrecisions[at] - precisions[at] * gap * gap;
-          isKnown = true;
-        }
-        if (!isKnown || twice <= most) continue;
-        most = twice;
-        labels[point] = cluster;
+  constructor(
+    { values, dimension }: Points,
+    readonly members: readonly number[],
+    spreads?: Spreads,
+  ) {
+    let score = members.length * Math.log(members.length || 1);
+    for (let axis = 0; axis < dimension; axis++) {
+      let [count, mean, squares] = [0, 0, 0];
+      for (let i = 0; i < members.length; i++) {
+        const step = values[members[i] * dimension + axis] - mean;
+        if (Number.isNaN(step)) continue;
+        mean += step / ++count;
+        squares += step * step * (1 - 1 / count);
       }
+      const variance = !spreads
+        ? squares / count || 1
+        : spreads.floors[axis] + (count > 3 ? squares / (count - 3) : spreads.guesses[axis]);
+      this.means.push(mean);
+      this.variances.push(variance);
+      score -= (count * Math.log(variance)) / 2;
     }
-    return labels;
+    this.score = score;
   }
+}
+
+const scoreOf = (clusters: readonly Cluster[]): number => clusters.reduce((total, { score }) => total + score, 0);
+
+/** The most probable cluster of each point, or -1 if nothing is known of it. */
+function classify({ values, count, dimension }: Points, clusters: readonly Cluster[]): Int32Array {
+  const means = clusters.flatMap((each) => each.means);
+  const variances = clusters.flatMap((each) => each.variances);
+  const logVariances = variances.map(Math.log);
+  const logSizes = clusters.map(({ members }) => Math.log(members.length));
+  const labels = new Int32Array(count).fill(-1);
+  for (let point = 0; point < count; point++) {
+    let most = -Infinity;
+    for (let label = 0, at = 0; label < clusters.length; label++) {
+      let twice = 2 * logSizes[label];
+      let isKnown = false;
+      for (let axis = 0; axis < dimension; axis++, at++) {
+        const gap = values[point * dimension + axis] - means[at];
+        if (Number.isNaN(gap)) continue;
+        twice -= logVariances[at] + (gap * gap) / variances[at];
+        isKnown = true;
+      }
+      if (!isKnown || twice <= most) continue;
+      most = twice;
+      labels[point] = label;
+    }
+  }
+  return labels;
+}
+
+/** Merges the pair of clusters that loses least by it, until k are left. */
+function mergeDown(parts: readonly Cluster[], k: number, clusterOf: (members: number[]) => Cluster): Cluster[] {
+  let clusters: Cluster[] = [];
+  let mergers: { pair: Cluster[]; merged: Cluster; gain: number }[] = [];
+  const admit = (one: Cluster): void => {
+    for (const other of clusters) {
+      const merged = clusterOf(one.members.concat(other.members));
+      mergers.push({ pair: [one, other], merged, gain: merged.score - one.score - other.score });
+    }
+    clusters.push(one);
+  };
+  parts.forEach(admit);
+  while (clusters.length > k) {
+    const { pair, merged } = mergers.reduce((one, other) => (other.gain > one.gain ? other : one));
+    clusters = clusters.filter((each) => !pair.includes(each));
+    mergers = mergers.filter((merger) => !merger.pair.some((each) => pair.includes(each)));
+    admit(merged);
+  }
+  return clusters;
 }
 
 /**
- * The cluster of each point, from the best of some attempts at k-means.
- * @param first The number of the first attempt, which decides how that sees the data.
+ * The cluster of each point, from the best of some attempts at k-means. That would rather halve a wide cluster than
+ * part two narrow ones, so its clusters are then split and merged again by likelihood.
+ * @param tryNumber The first try sees the data in every way. Later ones want variety, and take one way each.
  */
-export function cluster(points: Points, k: number, rng: Rng, first: number, attempts: number): Int32Array {
+export function cluster(points: Points, k: number, rng: Rng, tryNumber: number): Int32Array {
   const sample = points.sample(Math.max(SAMPLE_SIZE, 20 * k), rng);
   const { values, count, dimension } = sample;
-  const [counts, , squares] = moments(sample, new Int32Array(count), 1);
-  const deviations = squares.map((square, axis) => Math.sqrt(square / counts[axis]) || 1);
-  const lows = deviations.map(() => Infinity);
-  const floors = deviations.map(() => LEAST_WHOLE_VARIANCE);
+  const all = Array.from({ length: count }, (_, point) => point);
+  const { variances } = new Cluster(sample, all);
+  const lows = variances.map(() => Infinity);
+  const floors = variances.map(() => LEAST_WHOLE_VARIANCE);
   values.forEach((value, at) => {
     const axis = at % dimension;
     if (value < lows[axis]) lows[axis] = value;
-    if (value % 1) floors[axis] = LEAST_VARIANCE * deviations[axis] ** 2;
+    if (value % 1) floors[axis] = LEAST_VARIANCE * variances[axis];
   });
-  const fits = Array.from({ length: attempts }, (_, attempt) => {
-    const lens = LENSES[(first + attempt) % LENSES.length];
-    const seen = values.map((value, at) => {
-      const deviation = deviations[at % dimension];
+  const spreads = { floors, guesses: variances.map((variance) => variance / k ** 2) };
+  const clusterOf = (members: number[]): Cluster => new Cluster(sample, members, spreads);
+  const divide = (members: readonly number[], parts: number, seen: Points): Cluster[] => {
+    const labels = kMeans(seen.subset(members), parts, rng);
+    return Array.from({ length: parts }, (_, label) => clusterOf(members.filter((_point, i) => labels[i] === label)));
+  };
+  const attempts = (tryNumber === 0 ? LENSES : [LENSES[tryNumber % LENSES.length]]).map((lens) => {
+    const warped = values.map((value, at) => {
+      const deviation = Math.sqrt(variances[at % dimension]);
       return lens((value - lows[at % dimension]) / deviation, deviation);
     });
-    return new Clusters(sample, kMeans(new Points(seen, count, dimension), k, rng), k, floors);
+    const seen = new Points(warped, count, dimension);
+    let clusters = divide(all, k, seen);
+    for (let round = 0; round < RESHUFFLES && k <= MAX_RESHUFFLED; round++) {
+      const shuffled = mergeDown(
+        clusters.flatMap(({ members }) => divide(members, 2, seen)),
+        k,
+        clusterOf,
+      );
+      if (scoreOf(shuffled) > scoreOf(clusters)) clusters = shuffled;
+    }
+    return clusters;
   });
-  return fits.reduce((one, other) => (other.score > one.score ? other : one)).classify(points);
+  return classify(
+    points,
+    attempts.reduce((one, other) => (scoreOf(other) > scoreOf(one) ? other : one)),
+  );
 }

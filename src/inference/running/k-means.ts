@@ -1,4 +1,5 @@
 import type { Rng } from '../../distributions/index.js';
+import { copyNumbers } from '../../model/storage/layout.js';
 
 const ROUNDS = 10;
 
@@ -36,13 +37,20 @@ export class Points {
     return best;
   }
 
+  subset(points: readonly number[]): Points {
+    const { dimension } = this;
+    const values = new Float64Array(points.length * dimension);
+    points.forEach((point, i) => copyNumbers(this.values, point * dimension, values, i * dimension, dimension));
+    return new Points(values, points.length, dimension);
+  }
+
   /** At most `size` points from all over, less those of which nothing is known. */
   sample(size: number, rng: Rng): Points {
-    const { count, dimension } = this;
-    const rows = Array.from({ length: Math.min(size, count) }, (_, i) =>
-      Array.from(this.row(count <= size ? i : Math.floor(((i + rng()) * count) / size))),
-    ).filter((row) => !row.every(Number.isNaN));
-    return new Points(Float64Array.from(rows.flat()), rows.length, dimension);
+    const { count } = this;
+    const drawn = Array.from({ length: Math.min(size, count) }, (_, i) =>
+      count <= size ? i : Math.floor(((i + rng()) * count) / size),
+    );
+    return this.subset(drawn.filter((point) => !this.row(point).every(Number.isNaN)));
   }
 }
 

@@ -9,9 +9,6 @@ const MAX_DIMENSION = 256;
 /** Where nothing clusters, selectors start from random odds: log weights spread over this range. */
 const RANDOM_SPREAD = 3;
 
-/** The first try keeps the best of so many clusterings. Later ones want variety instead. */
-const ATTEMPTS = 12;
-
 /** One try in so many ignores the clusters, since options may differ in other ways, as regression lines do. */
 const RANDOM_PERIOD = 3;
 
@@ -97,6 +94,6 @@ export function breakSymmetry(
   assigner: Assigner,
 ): void {
   const points = tryNumber % RANDOM_PERIOD === RANDOM_PERIOD - 1 ? undefined : pointsOf(seeding, data);
-  if (points) assigner.fix(cluster(points, seeding.categoryCount, rng, tryNumber, tryNumber === 0 ? ATTEMPTS : 1));
+  if (points) assigner.fix(cluster(points, seeding.categoryCount, rng, tryNumber));
   else assignAtRandom(seeding, data, rng, assigner);
 }

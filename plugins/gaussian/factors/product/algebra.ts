@@ -86,12 +86,11 @@ export class ProductAlgebra {
     return this;
   }
 
-  /** Copies the belief of y out of the pair. */
-  writeOutput(data: Float64Array, result: number): void {
-    const { work, rows, columns } = this;
-    copyNumbers(work, this.pair + columns, data, result, rows);
-    for (let i = 0; i < rows; i++)
-      copyNumbers(work, this.entry(columns + i, columns), data, result + rows * (1 + i), rows);
+  /** Copies a belief out of the pair: by default, that of y. */
+  writePart(data: Float64Array, result: number, from = this.columns, size = this.rows): void {
+    copyNumbers(this.work, this.pair + from, data, result, size);
+    for (let i = 0; i < size; i++)
+      copyNumbers(this.work, this.entry(from + i, from), data, result + size * (1 + i), size);
   }
 
   /** Writes the pair times a likelihood of y. */
@@ -137,17 +136,16 @@ export class ProductAlgebra {
     data[result + logScale] = (data[noise + noiseOffsets(rows).gap] + columns * LOG_2PI) / 2;
   }
 
-  /** The energy less the entropy of y given v, from the likelihood of y and the marginal of v. */
-  freeEnergy(data: Float64Array, likelihood: number, v: number, noise: number): number {
+  /** The energy less the entropy of y given v, from the pair and the likelihood of y. */
+  freeEnergy(data: Float64Array, likelihood: number, noise: number): number {
     const { work, rows, columns, first, second, third } = this;
-    copyNumbers(data, v, work, first, columns + columns * columns);
+    this.writePart(work, first, 0, columns);
     pushThrough(rows, columns)(work, third, this.gain, first, 0);
     this.load(data, likelihood, noise);
     noiseDivergence(rows)(work, this.residual, first, second, third);
     let twice = -data[noise + noiseOffsets(rows).gap];
-    for (let k = 0, at = columns; k < columns; k++) {
-      for (let l = 0; l < columns; l++, at++)
-        twice += work[this.penalty + at] * (data[v + at] + data[v + k] * data[v + l]);
+    for (let k = 0, at = this.penalty + columns; k < columns; k++) {
+      for (let l = 0; l < columns; l++) twice += work[at++] * this.moment(k, l);
     }
     return work[this.residual] + twice / 2;
   }

@@ -1,4 +1,4 @@
-import { FlatRule, jointOf, marginal, message, messageRule } from 'marginalia/core';
+import { FlatRule, jointOf, message, messageRule } from 'marginalia/core';
 import type { Class, Kernel, MessageRuleDeclaration, RuleContext } from 'marginalia/core';
 import { potentialOffsets } from '../../clusters/format.js';
 import { GaussianFamily } from '../../storage/family.js';
@@ -24,7 +24,7 @@ function sidedRules(kept: string, cut: string): Rule[] {
   return [
     [
       { to: 'out', needs: { [kept]: incoming, ...given } },
-      (algebra) => (data, result, v, u, q) => algebra.forward(data, v, u, q).writeOutput(data, result),
+      (algebra) => (data, result, v, u, q) => algebra.forward(data, v, u, q).writePart(data, result),
     ],
     [
       { to: kept, family: GaussianFamily, needs: { out: incoming, ...given } },
@@ -39,9 +39,9 @@ function sidedRules(kept: string, cut: string): Rule[] {
       (algebra) => (data, result, v, y, u, q) => algebra.forward(data, v, u, q).writeConditioned(data, result, y),
     ],
     [
-      { gives: 'freeEnergy', needs: { [kept]: marginal(GaussianFamily), out: incoming, ...given } },
-      (algebra) => (data, result, v, y, u, q) =>
-        (data[result] = algebra.linearise(data, u, q).freeEnergy(data, y, v, q)),
+      { gives: 'freeEnergy', needs: { pair, out: incoming, ...given } },
+      (algebra) => (data, result, both, y, u, q) =>
+        (data[result] = algebra.linearise(data, u, q).setPair(data, both).freeEnergy(data, y, q)),
     ],
     [
       { gives: 'energy', needs: { pair, ...given } },
@@ -69,7 +69,7 @@ const operands = { left: gaussianMarginal, right: gaussianMarginal };
 const meanFieldRules: Rule[] = [
   [
     { to: 'out', needs: { ...operands, noise } },
-    (algebra) => (data, result, v, u, q) => algebra.forward(data, v, u, q, true).writeOutput(data, result),
+    (algebra) => (data, result, v, u, q) => algebra.forward(data, v, u, q, true).writePart(data, result),
   ],
   [
     { gives: 'energy', needs: { ...operands, out: gaussianMarginal, noise } },
