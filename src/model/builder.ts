@@ -72,9 +72,11 @@ export class ModelBuilder {
   /** Adds an unobserved variable with a fixed prior. A `PointMass` makes it a known value. */
   latent<D extends Distribution>(prior: D, name?: string): Variable<KindOf<D>>;
   latent(source: Factor | Distribution, name?: string): Variable {
-    const isKnown = source instanceof PointMass;
-    const value: unknown = isKnown ? source.mode() : UNOBSERVED;
-    return new Variable(this.recorder, this.add(isKnown ? new Given({ value }) : source, value, Flag.Latent, name));
+    if (source instanceof Factor || !(source instanceof PointMass)) {
+      return new Variable(this.recorder, this.add(source, UNOBSERVED, Flag.Latent, name));
+    }
+    const value: unknown = source.mode();
+    return new Variable(this.recorder, this.add(new Given({ value }), value, Flag.Latent, name));
   }
 
   /**

@@ -22,11 +22,12 @@ export class Emitter {
   private isImmediate = false;
   private isSeparate = false;
   private readonly scratches: number[] = [];
+  private readonly termScratch: number;
   private readonly zeroRuns = new Map<number, number>();
 
   constructor(readonly memory: Memory) {
     // No result then lies at offset 0, which tables of offsets use for "none".
-    memory.allocate(1);
+    this.termScratch = memory.allocate(2) + 1;
   }
 
   set mode(mode: EmitterMode) {
@@ -61,7 +62,7 @@ export class Emitter {
 
   /** A place for a number that `addTerm` takes next. */
   termSlot(): number {
-    return this.isImmediate ? this.scratch(1) : this.allocate(1);
+    return this.isImmediate ? this.termScratch : this.allocate(1);
   }
 
   /** Adds the number at an offset, times 1 or -1, to the log evidence. */

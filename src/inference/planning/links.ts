@@ -11,6 +11,9 @@ export class Links {
   /** The node of each core edge. */
   readonly owner: Int32Array;
 
+  /** Whether every core factor defines its variable from just one other. */
+  isDirected = true;
+
   constructor({ graph, status, schemes }: Structure) {
     const { operands, firstEdge } = graph;
     const firstUse = (this.firstUse = graph.columns.ints(graph.count));
@@ -27,6 +30,7 @@ export class Links {
       }
       status[node] |= Status.Core;
       const { jointInputs } = scheme;
+      if (!scheme.forward || jointInputs.length > 1) this.isDirected = false;
       if (scheme.family) owner[firstEdge[node] + scheme.out] = node;
       for (let i = jointInputs.length - 1; i >= 0; i--) {
         const edge = firstEdge[node] + jointInputs[i];

@@ -130,6 +130,23 @@ export class Slots {
     return this.emitter.compute(beliefLength, combine, this.belief[variable], likelihood);
   }
 
+  /** Like `combined`, for a message that is used up before the next one is made. */
+  combinedBriefly(variable: number, likelihood: number): number {
+    if (likelihood === NONE) return this.belief[variable];
+    const { combine, beliefLength } = this.schemes[variable].arithmetic;
+    const out = this.emitter.scratch(beliefLength);
+    this.emitter.emit(combine, out, this.belief[variable], likelihood);
+    return out;
+  }
+
+  /** Emits a variable's marginal from its belief and the product of its likelihoods. */
+  emitMarginal(variable: number): void {
+    const { emitter, marginal, belief } = this;
+    const { combine, copyBelief } = this.schemes[variable].arithmetic;
+    const likelihood = this.likelihood[variable];
+    emitter.emit(likelihood === NONE ? copyBelief : combine, marginal[variable], belief[variable], likelihood);
+  }
+
   /** The likelihood at an offset, or one that says nothing in place of `NONE`. */
   orZeros(variable: number, likelihood: number): number {
     return likelihood === NONE ? this.emitter.zeros(this.schemes[variable].arithmetic.likelihoodLength) : likelihood;

@@ -1,10 +1,11 @@
 import { Role } from '../schemes/scheme.js';
 import type { Step } from '../schemes/step.js';
 import type { ClusteredBlock } from './clusters.js';
+import { DirectedSolver } from './directed-solver.js';
 import { Evidence } from './evidence.js';
 import type { Links } from './links.js';
 import type { Refinements } from './refinements.js';
-import { NONE, type Slots } from './slots.js';
+import type { Slots } from './slots.js';
 import { FIXED_STAGE, Rank, type Stages } from './stages.js';
 import { Status } from './structure.js';
 import type { Tables } from './tables/tables.js';
@@ -26,7 +27,9 @@ export interface StageContext {
 export class StageEmitter {
   private readonly slots: Slots;
   private readonly stages: Stages;
-  private readonly tree: TreeSolver;
+  /** One of the two solvers. */
+  private readonly directed: DirectedSolver | undefined;
+  private readonly tree: TreeSolver | undefined;
   private readonly tour: Tour | undefined;
   private readonly evidence: Evidence;
   private stage = FIXED_STAGE;
@@ -36,8 +39,10 @@ export class StageEmitter {
     const { approximations, loopEdges } = slots.structure;
     this.slots = slots;
     this.stages = stages;
-    this.tree = new TreeSolver(slots, links);
-    this.tour = approximations.length + loopEdges.size > 0 ? new Tour(this.tree, refinements) : undefined;
+    const isRefined = approximations.length + loopEdges.size > 0;
+    if (links.isDirected && !isRefined && context.clusters.size === 0) this.directed = new DirectedSolver(slots);
+    else this.tree = new TreeSolver(slots, links);
+    if (this.tree && isRefined) this.tour = new Tour(this.tree, refinements);
     this.evidence = new Evidence(slots, refinements, isSinglePass);
   }
 
@@ -47,7 +52,7 @@ export class StageEmitter {
     if (this.stages.ranks[stage] === Rank.Finite) tables?.emitGateTables();
     else tables?.emitGateMessages((variable) => this.holds(variable));
     this.gather();
-    this.solve();
+    if (this.tree) this.solve(this.tree);
     this.conclude();
   }
 
@@ -62,12 +67,13 @@ export class StageEmitter {
 
   /** Emits the messages that depend on no other message of the stage. Last nodes first, so that pools are complete. */
   private gather(): void {
-    const { slots } = this;
+    const { slots, directed } = this;
     const { schemes, structure } = slots;
     for (let node = schemes.length - 1; node >= 0; node--) {
       const status = structure.status[node];
       if (!(status & Status.Informed)) continue;
       const scheme = schemes[node];
+      if (directed && status & Status.Core && this.holds(node)) directed.sendUp(node);
       if (status & Status.Passive) {
         if (!this.holds(node)) continue;
         slots.toFactor[slots.graph.outEdge(node)] = slots.orZeros(node, slots.pooled[node]);
@@ -87,8 +93,8 @@ export class StageEmitter {
     else slots.poolStep(variable, scheme.messages[position] as Step, node);
   }
 
-  private solve(): void {
-    const { slots, tree } = this;
+  private solve(tree: TreeSolver): void {
+    const { slots } = this;
     const { schemes, structure } = slots;
     const { clusters, refinements } = this.context;
     const finiteRoots: number[] = [];
@@ -107,7 +113,7 @@ export class StageEmitter {
 
   /** Emits what needs the stage's marginals. First nodes first, so that passive marginals precede their use. */
   private conclude(): void {
-    const { slots, evidence } = this;
+    const { slots } = this;
     const { schemes, structure } = slots;
     for (let node = 0; node < schemes.length; node++) {
       const status = structure.status[node];
@@ -116,7 +122,7 @@ export class StageEmitter {
       if (status & Status.Core) this.concludeCore(node);
       else if (scheme.family && this.holds(node)) {
         if (status & Status.Passive) slots.pushForward(node, slots.marginal[node]);
-        else if (!scheme.isFinite && !this.isClustered(node)) evidence.emitForSource(node);
+        else if (!this.isClustered(node)) this.concludeSource(node);
       }
       const { energy } = scheme;
       if (!energy || this.stages.ownerOf(node) !== this.stage) continue;
@@ -126,21 +132,23 @@ export class StageEmitter {
     }
   }
 
+  private concludeSource(variable: number): void {
+    const { directed, evidence } = this;
+    directed?.solveRoot(variable);
+    if (!this.slots.schemes[variable].isFinite) evidence.emitForSource(variable);
+    else if (directed) evidence.emitForFiniteRoot(variable);
+  }
+
   private concludeCore(node: number): void {
     const { slots } = this;
     const { joint, jointPosterior, energy } = slots.schemes[node];
     const variable = slots.structure.variableAt(node, joint[0]);
     if (!this.holds(variable)) return;
     if (!this.isClustered(variable)) {
-      if (jointPosterior) slots.apply(jointPosterior, node, this.jointSlot(node, jointPosterior));
+      this.directed?.sendDown(node);
+      if (jointPosterior) slots.apply(jointPosterior, node, slots.joint[node]);
       this.evidence.emitForCore(node);
     }
     if (energy && this.stages.ownerOf(node) !== this.stage) slots.term(1, energy, node);
-  }
-
-  private jointSlot(node: number, { length }: Step): number {
-    const { joint, emitter } = this.slots;
-    if (joint[node] === NONE) joint[node] = emitter.allocate(length);
-    return joint[node];
   }
 }

@@ -144,10 +144,8 @@ export class TreeSolver {
     if (isEnteredFromAbove) likelihood = slots.toFactor[defining];
     else if (defining !== NO_EDGE) slots.toFactor[defining] = slots.orZeros(variable, likelihood);
     slots.likelihood[variable] = likelihood;
-    const marginal = slots.marginal[variable];
-    if (isEnteredFromAbove && scheme.isPushforward) slots.pushForward(variable, marginal);
-    else if (likelihood === NONE) emitter.emit(scheme.arithmetic.copyBelief, marginal, slots.belief[variable]);
-    else emitter.emit(scheme.arithmetic.combine, marginal, slots.belief[variable], likelihood);
+    if (isEnteredFromAbove && scheme.isPushforward) slots.pushForward(variable, slots.marginal[variable]);
+    else slots.emitMarginal(variable);
   }
 
   /**

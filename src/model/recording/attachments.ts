@@ -3,7 +3,7 @@ import type { Family } from '../storage/family.js';
 import type { ValueForm } from '../storage/forms.js';
 import { describeShape, type Layout } from '../storage/layout.js';
 import { grownInts, type ModelGraph } from './graph.js';
-import { OUT, Source, type Entrance, type Signature } from './signature.js';
+import { Source, VALUE, type Entrance, type Signature } from './signature.js';
 
 export function refuseVariable(name: string, form: ValueForm, layout: Layout): never {
   throw new InvalidInputError(
@@ -22,48 +22,48 @@ export class Attachments {
   constructor(readonly graph: ModelGraph) {}
 
   push(signature: Signature, operand: number): void {
-    if (this.top === this.operands.length) this.operands = grownInts(this.operands, this.top + 1);
+    // One more always fits, for the factor's own variable.
+    if (this.top + 1 === this.operands.length) this.operands = grownInts(this.operands, this.top + 2);
     this.operands[this.top++] = operand;
     this.signature = signature;
   }
 
   attachConstant(entrance: Entrance, value: unknown): Layout {
-    const { graph } = this;
     const cache = entrance.constants;
-    if (!cache.recall(value, graph)) {
-      const offset = graph.memory.used;
-      cache.remember(value, graph, offset, entrance.form.store(value, entrance.label, graph.memory));
-    }
-    const layout = cache.found.layout as Layout;
-    this.push(entrance.exit(Source.Constant, layout), cache.found.offset);
-    return layout;
+    if (!cache.recall(value, this.graph)) this.store(entrance, value);
+    const { signature, offset } = cache.found;
+    this.push(signature, offset);
+    return signature.lastLayout as Layout;
   }
 
-  attachVariable(entrance: Entrance, node: number, family: Family): void {
-    if (!entrance.form.fits(family)) refuseVariable(entrance.label, entrance.form, family);
-    this.push(entrance.exit(Source.Variable, family), node);
+  /** Adds the factor to the graph with a latent variable of its own. */
+  endLatent(family: Family, flags: number): number {
+    return this.end(this.signature.latentEnd(family), this.graph.count, flags);
   }
 
-  /** Attaches the factor's own variable, as the next node of the graph. */
-  attachLatentOut(family: Family): void {
-    this.push(this.outEntrance(family).exit(Source.Variable, family, family), this.graph.count);
-  }
-
-  attachObservedOut(family: Family, value: unknown): void {
-    const entrance = this.outEntrance(family);
+  /** Adds the factor to the graph with an observed value. */
+  endObserved(family: Family, value: unknown): number {
     const { memory } = this.graph;
     const offset = memory.used;
-    const layout = family.observation.store(value, entrance.label, memory);
-    this.push(entrance.exit(Source.Constant, layout, family), offset);
+    return this.end(this.signature.observedEnd(family, family.observation.store(value, VALUE, memory)), offset, 0);
   }
 
-  /** Moves the factor from the stack into the graph. */
-  addNode(flags: number): number {
-    this.top = this.base;
-    return this.graph.addNode(this.signature, this.operands, this.base, flags);
+  /** Adds a factor that has no variable to the graph. */
+  endCondition(): number {
+    return this.end(this.signature, this.operands[--this.top], 0);
   }
 
-  private outEntrance(family: Family): Entrance {
-    return this.signature.entrance(OUT, family.observation, 'The value');
+  private end(signature: Signature, lastOperand: number, flags: number): number {
+    const { base, operands } = this;
+    operands[this.top] = lastOperand;
+    this.top = base;
+    return this.graph.addNode(signature, operands, base, flags);
+  }
+
+  private store(entrance: Entrance, value: unknown): void {
+    const { graph } = this;
+    const offset = graph.memory.used;
+    const layout = entrance.form.store(value, entrance.label, graph.memory);
+    entrance.constants.remember(value, graph, offset, entrance.exit(Source.Constant, layout));
   }
 }

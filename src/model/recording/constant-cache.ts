@@ -1,5 +1,6 @@
-import { copyNumbers, type Layout } from '../storage/layout.js';
+import { copyNumbers } from '../storage/layout.js';
 import type { ModelGraph } from './graph.js';
+import type { Signature } from './signature.js';
 
 const MISMATCH = -1;
 
@@ -52,8 +53,8 @@ class Entry {
   flat: number[] = [0.5];
   stored = new Float64Array(4);
   storedLength = 0;
-  layout: Layout | undefined = undefined;
-  otherLayout: Layout | undefined = undefined;
+  /** Where attaching the value led. */
+  signature = undefined as unknown as Signature;
   recording = 0;
   offset = 0;
 
@@ -88,11 +89,10 @@ export class ConstantCache {
   }
 
   /** Notes that the value was just stored, from `offset` to the end of the graph's memory. */
-  remember(value: unknown, graph: ModelGraph, offset: number, layout: Layout, otherLayout?: Layout): void {
+  remember(value: unknown, graph: ModelGraph, offset: number, signature: Signature): void {
     this.swap();
     const entry = this.found;
-    entry.layout = layout;
-    entry.otherLayout = otherLayout;
+    entry.signature = signature;
     entry.recording = graph.recording;
     entry.offset = offset;
     if (typeof value === 'number') {

@@ -91,7 +91,7 @@ export class ModelGraph {
     const node = this.count;
     if (node === this.flags.length) this.growNodes();
     const first = this.firstEdge[node];
-    const portCount = signature.ports.length;
+    const { portCount } = signature;
     if (first + portCount > this.operands.length) this.operands = grownInts(this.operands, first + portCount);
     const { operands } = this;
     for (let i = 0; i < portCount; i++) operands[first + i] = pending[from + i];

@@ -46,15 +46,13 @@ export function liftChoice(recorder: Recorder, family: Family): number {
       if (port.source !== Source.Selector)
         attachPicked(attachments, port, operands[position], picks[position][configuration]);
     });
-    attachments.attachLatentOut(family);
-    return new Variable(recorder, attachments.addNode(0));
+    return new Variable(recorder, attachments.endLatent(family, 0));
   });
 
   attachments.signature = Signature.root(new Choice({}));
   const by = positions.map((position) => attachSelector(attachments, operands[position])).join();
   attachLatents(attachments, attachments.signature.entrance('option', forms.value, 'select'), results, by);
-  attachments.attachLatentOut(family);
-  const node = attachments.addNode(Flag.Choice);
+  const node = attachments.endLatent(family, Flag.Choice);
   const selectors = positions.map((position) => new Variable<'finite'>(recorder, operands[position]));
   (recorder.choices ??= new Map()).set(node, new Selection(selectors, nest(results, configurations.sizes)));
   return node;

@@ -154,10 +154,12 @@ function attachConstants(attachments: Attachments, entrance: Entrance, options: 
       const layout = storeOption(attachments, entrance, options[i], i);
       if (layout !== first) refuseUnlike(entrance, first, layout);
     }
-    cache.remember(options, graph, offset, first);
+    cache.remember(options, graph, offset, entrance.exit(Source.ConstantOptions, first, undefined, by));
   }
-  const layout = cache.found.layout as Layout;
-  attachments.push(entrance.exit(Source.ConstantOptions, layout, undefined, by), cache.found.offset);
+  const { signature, offset } = cache.found;
+  const layout = signature.lastLayout as Layout;
+  const isSame = signature.lastPort?.selectors === by;
+  attachments.push(isSame ? signature : entrance.exit(Source.ConstantOptions, layout, undefined, by), offset);
   return layout;
 }
 

@@ -5,7 +5,7 @@ import { Family } from '../storage/family.js';
 import { forms, type ValueForm } from '../storage/forms.js';
 import type { Layout, VariableKind } from '../storage/layout.js';
 import { Variable, type VariableOwner } from '../variable.js';
-import type { Attachments } from './attachments.js';
+import { refuseVariable, type Attachments } from './attachments.js';
 import { Flag, type ModelGraph } from './graph.js';
 import { liftChoice } from './lifting.js';
 import { forEachNested, MAX_RECURSION } from './nesting.js';
@@ -71,7 +71,7 @@ export class Recorder implements Ports, VariableOwner {
   }
 
   input(port: string, value: unknown, form: ValueForm, name = port): Layout {
-    if (typeof value === 'object') {
+    if (typeof value === 'object' && !Array.isArray(value)) {
       if (value instanceof Variable) return this.attachNode(port, this.nodeOf(value), form, name);
       if (value instanceof Factor) return this.attachNode(port, this.nested(value), form, name);
       if (value instanceof Selection) return attachSelection(this, port, value, form, name);
@@ -87,7 +87,7 @@ export class Recorder implements Ports, VariableOwner {
   }
 
   known(value: unknown): unknown {
-    if (typeof value !== 'object') return value;
+    if (typeof value !== 'object' || Array.isArray(value)) return value;
     if (!(value instanceof Variable)) return value instanceof Factor || value instanceof Selection ? undefined : value;
     const node = this.nodeOf(value);
     return this.graph.signature(node).isObserved ? this.standIn(node, forms.value) : undefined;
@@ -108,12 +108,17 @@ export class Recorder implements Ports, VariableOwner {
   }
 
   private attachNode(port: string, node: number, form: ValueForm, name: string): Layout {
-    const standIn = this.standIn(node, form);
-    if (standIn !== undefined) return this.input(port, standIn, form, name);
-    const { attachments } = this;
-    const family = this.graph.signature(node).family as Family;
-    attachments.attachVariable(attachments.signature.entrance(port, form, name), node, family);
-    return family;
+    const { attachments, graph } = this;
+    const { isObserved, lastLayout } = graph.signature(node);
+    const family = lastLayout as Family;
+    if (!isObserved && !(graph.flags[node] & Flag.Choice)) {
+      const exit = attachments.signature.entrance(port, form, name).variableExit(family);
+      if (exit) {
+        attachments.push(exit, node);
+        return family;
+      }
+    }
+    return this.input(port, this.standIn(node, form) ?? refuseVariable(name, form, family), form, name);
   }
 
   private nested(factor: Factor): number {
@@ -142,18 +147,15 @@ export class Recorder implements Ports, VariableOwner {
   private finish(family: Family, observed: unknown): number {
     const { attachments } = this;
     const { signature } = attachments;
-    const isLifted = signature.hasSelectors && signature.isDeterministic && family.kind !== 'finite';
-    if (observed === UNOBSERVED) {
-      if (isLifted) return liftChoice(this, family);
-      attachments.attachLatentOut(family);
-    } else if (isLifted) {
-      throw new InvalidInputError(`${signature.factorName} of a select cannot be observed exactly. Add noise to it.`);
-    } else attachments.attachObservedOut(family, observed);
-    return attachments.addNode(0);
+    if (!signature.hasSelectors || !signature.isDeterministic || family.kind === 'finite') {
+      return observed === UNOBSERVED ? attachments.endLatent(family, 0) : attachments.endObserved(family, observed);
+    }
+    if (observed === UNOBSERVED) return liftChoice(this, family);
+    throw new InvalidInputError(`${signature.factorName} of a select cannot be observed exactly. Add noise to it.`);
   }
 
   private forward(result: Factor | Variable | undefined, observed: unknown): number {
-    if (result === undefined) return this.attachments.addNode(0);
+    if (result === undefined) return this.attachments.endCondition();
     if (result instanceof Factor) return this.record(result, observed);
     if (observed === UNOBSERVED) return this.nodeOf(result);
     throw new InvalidInputError('This factor stands for a variable that exists already, so it cannot be observed.');

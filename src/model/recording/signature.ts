@@ -24,6 +24,9 @@ export type Source = (typeof Source)[keyof typeof Source];
 /** The port of the factor's own variable, which is always its last. */
 export const OUT = 'out';
 
+/** What errors call the value at that port. */
+export const VALUE = 'The value';
+
 export interface Port {
   readonly name: string;
   /** What users call it. */
@@ -53,6 +56,7 @@ export class Entrance {
   /** The index of the list of latent options last attached here, in whichever graph that was. */
   lastList = 0;
   private readonly exits: Signature[] = [];
+  private lastVariableExit: Signature | undefined = undefined;
 
   constructor(
     private readonly from: Signature,
@@ -60,6 +64,12 @@ export class Entrance {
     readonly form: ValueForm,
     readonly label: string,
   ) {}
+
+  /** The exit for a variable, or nothing if its family does not fit. */
+  variableExit(family: Family): Signature | undefined {
+    if (this.lastVariableExit?.lastLayout === family) return this.lastVariableExit;
+    return this.form.fits(family) ? (this.lastVariableExit = this.exit(Source.Variable, family)) : undefined;
+  }
 
   exit(source: Source, layout: Layout, family?: Family, selectors = '', otherLayout?: Layout): Signature {
     const { exits } = this;
@@ -87,6 +97,8 @@ export class Signature {
   readonly id = signatures.push(this) - 1;
   readonly root: Signature;
   readonly lastPort: Port | undefined;
+  readonly portCount: number;
+  readonly lastLayout: Layout | undefined;
   /** The family of the factor's variable, if it has one. */
   readonly family: Family | undefined;
   readonly isObserved: boolean;
@@ -98,6 +110,10 @@ export class Signature {
   /** The position of the first port that is not a selector. */
   readonly firstParameter: number;
   private readonly entrances: Entrance[] = [];
+  // A loop takes the same path down the tree at every turn, so the last step taken is tried first.
+  private lastEntrance: Entrance | undefined = undefined;
+  private lastLatentEnd: Signature | undefined = undefined;
+  private lastObservedEnd: Signature | undefined = undefined;
 
   constructor(
     readonly factorClass: Class<Factor>,
@@ -107,6 +123,8 @@ export class Signature {
   ) {
     this.root = root ?? this;
     this.lastPort = ports.at(-1);
+    this.portCount = ports.length;
+    this.lastLayout = this.lastPort?.layout;
     this.family = this.lastPort?.family;
     this.isObserved = this.family !== undefined && this.lastPort?.source === Source.Constant;
     this.hasSelectors = ports.some((port) => port.source === Source.Selector);
@@ -132,6 +150,26 @@ export class Signature {
   }
 
   entrance(name: string, form: ValueForm, label: string): Entrance {
+    const last = this.lastEntrance;
+    if (last !== undefined && last.form === form && last.name === name && last.label === label) return last;
+    return (this.lastEntrance = this.findEntrance(name, form, label));
+  }
+
+  /** This signature, ended by a latent variable. */
+  latentEnd(family: Family): Signature {
+    const last = this.lastLatentEnd;
+    if (last !== undefined && last.family === family) return last;
+    return (this.lastLatentEnd = this.entrance(OUT, family.observation, VALUE).exit(Source.Variable, family, family));
+  }
+
+  /** This signature, ended by an observed value of the given layout. */
+  observedEnd(family: Family, layout: Layout): Signature {
+    const last = this.lastObservedEnd;
+    if (last !== undefined && last.family === family && last.lastLayout === layout) return last;
+    return (this.lastObservedEnd = this.entrance(OUT, family.observation, VALUE).exit(Source.Constant, layout, family));
+  }
+
+  private findEntrance(name: string, form: ValueForm, label: string): Entrance {
     const { entrances } = this;
     for (let i = 0; i < entrances.length; i++) {
       const entrance = entrances[i];
