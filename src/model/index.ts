@@ -14,6 +14,7 @@ export { FlatRule, MessageRule, messageRule, messageRules, ObjectRule } from './
 export type { MessageRuleDeclaration, RuleContext, RuleQuantity, SiteResult } from './rules/message-rule.js';
 export { constant, expansion, jointOf, marginal, message, type Need } from './rules/needs.js';
 export { select, Selection, type Selector } from './selection.js';
+export { withBatch, type BatchKernel } from './storage/batch.js';
 export { ClusterAlgebra, type ClusterKernels, type ClusterSource } from './storage/cluster-algebra.js';
 export { Family, FamilyRule, familyRule, type FamilyKernels } from './storage/family.js';
 export { FiniteFamily, type TableKernels } from './storage/finite-family.js';

@@ -21,6 +21,7 @@ import { NoiseFamily, noiseOffsets } from '../../gaussian/index.js';
 import { Gamma, InverseGamma, InverseWishart, Wishart } from '../distributions/index.js';
 import { DefiniteMatrixDistribution } from '../distributions/wishart.js';
 import { averageNumbers } from './counts.js';
+import { properDivider } from './dirichlet.js';
 
 // Gamma and Wishart variables, and their inverses, share one form. With Λ the variable or its inverse, whichever is a
 // precision, a belief with shape h and rate B has a density proportional to det(Λ)ʰ exp(−tr BΛ) on the invariant measure.
@@ -176,6 +177,7 @@ export class DefiniteFamily extends NoiseFamily {
         for (let i = 0; i < likelihoodLength; i++) data[out + i] = data[belief + shapeOffset + i];
         data[out] += powerShift;
       },
+      divideProperly: this.size === 1 ? properDivider(shapeOffset, likelihoodLength) : undefined,
       toBelief: (data, out, likelihood) => {
         for (let i = 1; i < likelihoodLength; i++) data[out + shapeOffset + i] = data[likelihood + i];
         this.complete(data, out, data[likelihood] - powerShift);

@@ -6,10 +6,20 @@ import {
   ImproperDensityError,
   type Family,
   type FamilyKernels,
+  type Kernel,
   type ValueForm,
 } from 'marginalia/core';
 import { probabilityForms, SimplexFamily } from '../../discrete/index.js';
 import { Beta, Dirichlet } from '../distributions/index.js';
+
+/** Divides beliefs whose parameters are positive, after scaling the first's up to the second's, which keeps its mean. */
+export function properDivider(offset: number, count: number): Kernel {
+  return (data, out, tilted, cavity) => {
+    let gain = 1;
+    for (let i = offset; i < offset + count; i++) gain = Math.max(gain, data[cavity + i] / data[tilted + i]);
+    for (let i = 0; i < count; i++) data[out + i] = gain * data[tilted + offset + i] - data[cavity + offset + i];
+  };
+}
 
 /** A belief ends with the concentrations, which for a beta variable are [beta, alpha]. */
 export class DirichletFamily extends SimplexFamily<Beta | Dirichlet> {
@@ -55,6 +65,7 @@ export class DirichletFamily extends SimplexFamily<Beta | Dirichlet> {
       toLikelihood(data, out, belief) {
         for (let i = 0; i < k; i++) data[out + i] = data[belief + 2 * k + i] - 1;
       },
+      divideProperly: properDivider(2 * k, k),
       toBelief: (data, out, likelihood) => {
         for (let i = 0; i < k; i++) data[out + 2 * k + i] = data[likelihood + i] + 1;
         this.complete(data, out);

@@ -6,7 +6,8 @@ const STEPS = 128;
 const [STEP_HIGH, STEP_LOW] = [Math.fround(Math.LN2) / STEPS, -1.904654299957768e-9 / STEPS];
 const tabulate = (length: number, f: (i: number) => number): Float64Array =>
   Float64Array.from({ length }, (_, i) => f(i));
-const halvings = tabulate(1024, (i) => 2 ** -i);
+/** One over the power of two that each biased exponent stands for. */
+const scalings = tabulate(2047, (i) => 2 ** (1023 - i));
 const fractions = tabulate(STEPS, (i) => 2 ** (-i / STEPS));
 const [logs, inverses] = [
   tabulate(STEPS + 1, (i) => Math.log1p(i / STEPS)),
@@ -18,7 +19,7 @@ export function expOfNegative(x: number): number {
   if (x < -700) return 0;
   const steps = (0.5 - x * (STEPS / Math.LN2)) | 0;
   const r = x + steps * STEP_HIGH + steps * STEP_LOW;
-  const power = halvings[steps >> 7] * fractions[steps & 127];
+  const power = scalings[1023 + (steps >> 7)] * fractions[steps & 127];
   return power + power * r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120)))));
 }
 
@@ -33,8 +34,7 @@ export function logOfPositive(x: number): number {
   const high = words[HIGH];
   const step = (((high >> 12) & 255) + 1) >> 1;
   const exponent = (high >> 20) - 1023;
-  const scaled = exponent > 0 ? x * halvings[exponent] : x / halvings[-exponent];
-  const r = (scaled - (1 + step / STEPS)) * inverses[step];
+  const r = (x * scalings[high >> 20] - (1 + step / STEPS)) * inverses[step];
   return (
     exponent * Math.LN2 + logs[step] + r * (1 - r * (1 / 2 - r * (1 / 3 - r * (1 / 4 - r * (1 / 5 - r * (1 / 6))))))
   );

@@ -107,13 +107,14 @@ export class NormalFactor extends GaussianFactor<'scalar', NormalInputs> {
 export class MvNormalFactor extends GaussianFactor<'vector', MvNormalInputs> {
   connect(ports: Ports): Family | Factor<'vector'> {
     const { parameters } = this;
-    const isUsual = countKeys(parameters) === 2 && parameters.mean !== undefined && parameters.covariance !== undefined;
-    const spread = isUsual ? 'covariance' : checkedSpread(parameters, ['covariance', 'precision'], 'mvNormal');
+    if (countKeys(parameters) !== 2 || parameters.mean === undefined || !(parameters.covariance ?? parameters.precision))
+      checkedSpread(parameters, ['covariance', 'precision'], 'mvNormal');
     const noise = parameters.covariance ?? parameters.precision;
+    const spread = parameters.covariance === undefined ? 'precision' : 'covariance';
     if (isLatentProduct(ports, parameters.mean))
       return new NoisyProduct({ product: parameters.mean, form: gaussianForms.anyVector, noise, spread });
     const { size } = ports.input('mean', parameters.mean, gaussianForms.anyVector);
-    const form = (isUsual ? matrixNoiseForms.covariance : matrixNoiseForms[spread])(size);
+    const form = (spread === 'covariance' ? matrixNoiseForms.covariance : matrixNoiseForms.precision)(size);
     checkNoiseRole(ports.input('noise', noise, form, spread), spread);
     return GaussianFamily.vector(size);
   }

@@ -1,6 +1,7 @@
-import { FlatRule, jointOf, messageRule, type Kernel, type RuleContext } from 'marginalia/core';
+import { FlatRule, jointOf, messageRule, withBatch, type BatchKernel, type Kernel, type RuleContext } from 'marginalia/core';
 import { LOG_2PI } from '../../distributions/normal.js';
 import { NoiseFamily, noiseOffsets } from '../../storage/noise.js';
+import { GaussianConstant } from '../../storage/values.js';
 import { gaussianMarginal, regularNoise } from '../needs.js';
 import { GaussianFactor } from './factor.js';
 
@@ -29,23 +30,48 @@ const scalarEnergy: Kernel = (data, result, out, mean, noise) => {
   data[result] = 0.5 * (data[noise + 1] * (gap * gap + data[out + 1] + data[mean + 1]) - data[noise + 2] + LOG_2PI);
 };
 
-const planarEnergy: Kernel = (data, result, out, mean, noise) => {
-  const x = data[out] - data[mean];
-  const y = data[out + 1] - data[mean + 1];
-  const trace =
-    data[noise + 4] * (x * x + data[out + 2] + data[mean + 2]) +
-    data[noise + 7] * (y * y + data[out + 5] + data[mean + 5]) +
-    2 * data[noise + 5] * (x * y + data[out + 3] + data[mean + 3]);
-  data[result] = 0.5 * (trace - data[noise + 8]) + LOG_2PI;
+const scalarReadingEnergy: Kernel = (data, result, out, mean, noise) => {
+  const gap = data[out] - data[mean];
+  data[result] = 0.5 * (data[noise + 1] * (gap * gap + data[mean + 1]) - data[noise + 2] + LOG_2PI);
 };
+
+/** For readings, only the quadratic form differs: the rest is the energy of a reading that lies at the mean. */
+function readingEnergies(n: number): BatchKernel {
+  const { precision, logDet } = noiseOffsets(n);
+  const gaps = new Float64Array(n);
+  return (data, result, stride, readings, mean, noise) => {
+    const matrix = noise + precision;
+    let shared = data[noise + logDet] - n * LOG_2PI;
+    for (let k = 0; k < n * n; k++) shared -= data[matrix + k] * data[mean + n + k];
+    if (n <= 2) {
+      const [meanX, meanY, xx] = [data[mean], data[mean + 1], data[matrix]];
+      const [xy, yy] = n === 2 ? [2 * data[matrix + 1], data[matrix + 3]] : [0, 0];
+      for (let i = 0, at = result; i < readings.length; i++, at += stride) {
+        const x = data[readings[i]] - meanX;
+        const y = n === 2 ? data[readings[i] + 1] - meanY : 0;
+        data[at] = 0.5 * (shared - x * (xx * x + xy * y) - yy * y * y);
+      }
+      return;
+    }
+    for (let r = 0, at = result; r < readings.length; r++, at += stride) {
+      let twice = shared;
+      for (let i = 0, row = matrix; i < n; i++, row += n) {
+        const gap = (gaps[i] = data[readings[r] + i] - data[mean + i]);
+        let across = 0;
+        for (let j = 0; j < i; j++) across += data[row + j] * gaps[j];
+        twice -= gap * (2 * across + data[row + i] * gap);
+      }
+      data[at] = 0.5 * twice;
+    }
+  };
+}
 
 @messageRule({ factor: GaussianFactor, gives: 'energy', needs: { ...independent, noise: regularNoise } })
 class GaussianEnergy extends FlatRule {
   kernel(context: RuleContext): Kernel {
     const n = context.layout('mean').size;
     const { precision, logDet } = noiseOffsets(n);
-    if (n <= 2) return n === 1 ? scalarEnergy : planarEnergy;
-    return (data, result, out, mean, noise) => {
+    const kernel: Kernel = (data, result, out, mean, noise) => {
       let trace = 0;
       for (let i = 0; i < n; i++) {
         const row = noise + precision + i * n;
@@ -54,6 +80,8 @@ class GaussianEnergy extends FlatRule {
       }
       data[result] = 0.5 * (trace - data[noise + logDet] + n * LOG_2PI);
     };
+    if (context.layout('out') instanceof GaussianConstant) return withBatch(n === 1 ? scalarReadingEnergy : kernel, readingEnergies(n));
+    return n === 1 ? scalarEnergy : kernel;
   }
 }
 

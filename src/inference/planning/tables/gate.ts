@@ -6,17 +6,12 @@ import type { Kernel } from '../../../model/storage/layout.js';
 import { OPERAND_BITS } from '../../schemes/step.js';
 import type { Slots } from '../slots.js';
 import { NodeFailure, type Tape } from '../tape.js';
-import { emitAverages } from './pooling.js';
-import type { Column, Sweep, Sweeps } from './sweep.js';
+import { emitAverages, weightPooler } from './pooling.js';
+import { varies, type Column, type Sweep, type Sweeps } from './sweep.js';
 import { lookUp, type TableGroup } from './table-group.js';
 
 export function addWeighted(data: Float64Array, to: number, weight: number, from: number, length: number): void {
   for (let i = 0; i < length; i++) data[to + i] += weight * data[from + i];
-}
-
-function varies(offsets: Int32Array): boolean {
-  for (let i = 1; i < offsets.length; i++) if (offsets[i] !== offsets[0]) return true;
-  return false;
 }
 
 /** Member by member, where the marginal of each finite variable lies. */
@@ -28,17 +23,6 @@ export function finiteMarginals({ marginal }: Slots, group: TableGroup): Int32Ar
     for (let i = 0; i < column.length; i++) all[i * positions.length + axis] = column[i];
   });
   return all;
-}
-
-/** Sums the posteriors of each row's members. */
-function weightPooler(sources: Int32Array, rowOf: Int32Array, rowCount: number, count: number): Kernel {
-  return (data, out) => {
-    data.fill(0, out, out + rowCount * count);
-    for (let i = 0; i < sources.length; i++) {
-      const row = out + rowOf[i] * count;
-      for (let k = 0; k < count; k++) data[row + k] += data[sources[i] + k];
-    }
-  };
 }
 
 /** Sets each member's joint posterior to the product of its marginals, which lie in `marginals` member by member. */

@@ -1,8 +1,6 @@
 import type { Kernel, Layout } from '../../../model/storage/layout.js';
 import type { Emitter } from '../emitter.js';
-
-/** So many rows stay in the processor's cache while each configuration takes its turn over them. */
-const BLOCK_ROWS = 256;
+import { BLOCK_ROWS } from './sweep.js';
 
 /**
  * Emits, for each configuration, the weighted average of a value over the rows, followed by the sum of the weights.
@@ -35,4 +33,20 @@ export function emitAverages(
     for (let k = 0; k < count; k++) average(data, out + k * stride, parts[k], parts[k], layout.length);
   };
   return emitter.compute(count * stride, kernel);
+}
+
+/** Sums the posteriors of each row's members. */
+export function weightPooler(sources: Int32Array, rowOf: Int32Array, rowCount: number, count: number): Kernel {
+  return (data, out) => {
+    data.fill(0, out, out + rowCount * count);
+    for (let from = 0, to = 0; from < sources.length; from = to) {
+      const limit = Math.min(sources.length, from + BLOCK_ROWS);
+      while (to < limit && rowOf[to] === rowOf[from]) to++;
+      for (let k = 0; k < count; k++) {
+        let sum = 0;
+        for (let i = from; i < to; i++) sum += data[sources[i] + k];
+        data[out + rowOf[from] * count + k] += sum;
+      }
+    }
+  };
 }

@@ -1,4 +1,5 @@
 import { Source } from '../../../model/recording/signature.js';
+import { batchOf, type BatchKernel } from '../../../model/storage/batch.js';
 import type { Kernel } from '../../../model/storage/layout.js';
 import { DIRECT_OPERANDS, OPERAND_BITS, type Step } from '../../schemes/step.js';
 import type { Slots } from '../slots.js';
@@ -11,9 +12,19 @@ export interface Column {
   readonly shifts: Int32Array;
 }
 
+/** So many rows stay in the processor's cache while each configuration takes its turn over them. */
+export const BLOCK_ROWS = 256;
+
+export function varies(offsets: Int32Array): boolean {
+  for (let i = 1; i < offsets.length; i++) if (offsets[i] !== offsets[0]) return true;
+  return false;
+}
+
 /** A step, made ready to run on any row of a group in some of its configurations. */
 export class Sweep {
   private readonly kernel: Kernel;
+  /** The kernel's form for many rows, if it has one and they differ in the first operand alone. */
+  private readonly batch: BatchKernel | undefined;
   private readonly a: Column;
   private readonly b: Column;
   private readonly c: Column;
@@ -29,6 +40,8 @@ export class Sweep {
   ) {
     this.kernel = step.kernel;
     [this.a = blank, this.b = blank, this.c = blank, this.d = blank] = columns;
+    const batch = step.isIndirect || this.a.shifts.some(Boolean) ? undefined : batchOf(step.kernel);
+    this.batch = batch && !columns.slice(1).some(({ bases }) => varies(bases)) ? batch : undefined;
   }
 
   run(data: Float64Array, out: number, row: number, configuration: number): void {
@@ -44,14 +57,20 @@ export class Sweep {
     );
   }
 
-  /** Writes minus the step's one number, for each configuration of some rows, into tables that lie end to end. */
-  tabulate(data: Float64Array, tables: number, length: number, rows: Int32Array): void {
-    const { a, b, c, d, kernel, configurations } = this;
+  /** Writes minus the step's one number, for each configuration of the rows from `from` to `to`, into their tables. */
+  tabulate(data: Float64Array, tables: number, length: number, rows: Int32Array, from: number, to: number): void {
+    const { a, b, c, d, kernel, configurations, batch } = this;
+    if (batch) {
+      const firsts = a.bases.subarray(from, to);
+      for (const k of configurations)
+        batch(data, tables + from * length + k, length, firsts, b.bases[0] + b.shifts[k], c.bases[0] + c.shifts[k], d.bases[0] + d.shifts[k]);
+      return;
+    }
     const [ofA, ofB, ofC, ofD] = [a.shifts, b.shifts, c.shifts, d.shifts];
     const { isIndirect } = this.step;
-    let row = 0;
+    let row = from;
     try {
-      for (let table = tables; row < rows.length; row++, table += length) {
+      for (let table = tables + from * length; row < to; row++, table += length) {
         const atA = a.bases[row];
         const atB = b.bases[row];
         const atC = c.bases[row];

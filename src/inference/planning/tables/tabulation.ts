@@ -1,7 +1,7 @@
 import { arithmeticOf } from '../../../model/storage/arithmetic.js';
 import type { Kernel } from '../../../model/storage/layout.js';
 import type { Slots } from '../slots.js';
-import type { Sweep, Sweeps } from './sweep.js';
+import { BLOCK_ROWS, type Sweep, type Sweeps } from './sweep.js';
 
 /**
  * Fills the tables of some rows, which lie end to end, with minus the energy of each configuration.
@@ -9,10 +9,13 @@ import type { Sweep, Sweeps } from './sweep.js';
  */
 function tabulator(sweeps: readonly Sweep[], rows: Int32Array, length: number, prepare: Kernel | undefined): Kernel {
   return (data, tables) => {
-    for (const sweep of sweeps) sweep.tabulate(data, tables, length, rows);
-    for (let table = tables; table < tables + rows.length * length; table += length) {
-      if (prepare) prepare(data, table, 0, 0, 0, 0);
-      else data[table + length - 1] = 0;
+    for (let from = 0; from < rows.length; from += BLOCK_ROWS) {
+      const to = Math.min(rows.length, from + BLOCK_ROWS);
+      for (const sweep of sweeps) sweep.tabulate(data, tables, length, rows, from, to);
+      for (let table = tables + from * length; table < tables + to * length; table += length) {
+        if (prepare) prepare(data, table, 0, 0, 0, 0);
+        else data[table + length - 1] = 0;
+      }
     }
   };
 }
