@@ -3,13 +3,13 @@ import type { Settings } from '../inference/options.js';
 import { NodeFailure } from '../inference/planning/tape.js';
 import { explain, Solving } from '../inference/solving.js';
 import type { Variable } from '../model/index.js';
-import { Recording } from '../model/recording/recording.js';
 import type { Belief } from './belief.js';
 import { beliefsByLeaf, checkFits, type Carrier } from './carrier.js';
 import { Dependence } from './dependence.js';
 import { findParted, groupLeaves, type Group } from './joining.js';
 import type { UntypedModel } from './online-model.js';
 import { readBelief, RecordedStep } from './recorded-step.js';
+import { StepRecording } from './repeating/step-recording.js';
 import { recordBridges, type Bridge, type Frame } from './smoothing.js';
 
 /** All that a filter knows after some events. It never changes, which is what makes an update atomic. */
@@ -103,6 +103,14 @@ function slideWindow({ carriers, window }: FilterState, { solving, bridges }: Ar
   return [...window, { carriers, bridges: read }].slice(-lag);
 }
 
+/** The leaves have been read already, and are usually returned in their own order. */
+function readPosteriors({ recording, next }: RecordedStep, solving: Solving, leaves: readonly Belief[]): unknown {
+  let leaf = 0;
+  return recording.map((node) =>
+    leaf < next.length && next[leaf].id === node ? leaves[leaf++].distribution : solving.posteriorOf(node),
+  );
+}
+
 /** Takes one event. The settings' registry must be the current one. */
 export function advance(
   model: UntypedModel,
@@ -111,7 +119,7 @@ export function advance(
   event: unknown,
   lag: number,
 ): Advance {
-  const recording = new Recording();
+  const recording = new StepRecording();
   try {
     const step = new RecordedStep(recording, model, before.carriers, event);
     // The initial state belongs to no event, so it is never smoothed.
@@ -124,8 +132,6 @@ export function advance(
     solving.predict();
     const stepLogEvidence = 0 - freeEnergy[freeEnergy.length - 1];
     const leaves = readLeaves(model, step, solving);
-    const known = new Array<Belief | undefined>(recording.graph.count);
-    for (let leaf = 0; leaf < leaves.length; leaf++) known[step.next[leaf].id] = leaves[leaf];
     const state = {
       count: before.count + 1,
       logEvidence: before.logEvidence + stepLogEvidence,
@@ -133,7 +139,7 @@ export function advance(
       carriers: carriersOf(leaves, arrangement),
       window: slideWindow(before, arrangement, lag),
     };
-    const posteriors = recording.map((node) => known[node]?.distribution ?? solving.posteriorOf(node));
+    const posteriors = readPosteriors(step, solving, leaves);
     return { state, posteriors, stepLogEvidence, converged };
   } catch (failure) {
     throw explain(failure, recording);

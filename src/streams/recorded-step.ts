@@ -6,6 +6,7 @@ import type { Recording } from '../model/recording/recording.js';
 import { Belief } from './belief.js';
 import { placeMembers, type Carrier } from './carrier.js';
 import type { UntypedModel } from './online-model.js';
+import type { StepRecording } from './repeating/step-recording.js';
 
 /** One run of a step function, after the priors that stand for the state. */
 export class RecordedStep {
@@ -14,10 +15,12 @@ export class RecordedStep {
   /** By leaf, the variables that the step received and returned. */
   readonly previous: Variable[];
   readonly next: Variable[];
+  /** Whether its constants are those of the step recorded just before, but for the state and the readings. */
+  readonly isRepeat: boolean;
   private readonly constantCount: number;
 
   constructor(
-    readonly recording: Recording,
+    readonly recording: StepRecording,
     { shape, step }: UntypedModel,
     readonly carriers: readonly Carrier[],
     event: unknown,
@@ -28,10 +31,12 @@ export class RecordedStep {
       priors[i] = carriers[i].belief.record(recording);
       placeMembers(recording, carriers[i], priors[i], previous);
     }
-    recording.want(step(recording.builder, shape.assemble(previous), event));
+    const stateEnd = recording.graph.memory.used;
+    recording.want(step(recording.repeater, shape.assemble(previous), event));
     const next = (this.next = shape.leavesOf(recording.returned) as Variable[]);
     for (let leaf = 0; leaf < next.length; leaf++) carry(recording, next[leaf]);
     this.constantCount = recording.graph.memory.used;
+    this.isRepeat = stateEnd + recording.repeater.repeatedConstants === this.constantCount;
   }
 
   /** Frees the storage that a plan took, so that nodes can be added and the step planned again. */

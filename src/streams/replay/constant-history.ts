@@ -24,7 +24,9 @@ export class ConstantHistory {
   /** The nodes with a constant that has varied. */
   readonly varyingNodes = new Set<number>();
   private readonly owners: Int32Array;
-  private readonly fixed: number[];
+  /** The offsets that have not varied yet: those of the state and the readings, and the others. */
+  private readonly fixedData: number[];
+  private readonly fixedParameters: number[];
   /** In order of discovery, so those of an earlier step are a prefix. */
   private readonly varying: number[] = [];
   /** For each step, the values that it replaced and then their number. */
@@ -32,19 +34,34 @@ export class ConstantHistory {
   private readonly objectOffsets: number[];
   private readonly objectLog: unknown[] = [];
 
-  /** @param graph A graph that has not been planned, so that its memory holds constants alone. */
-  constructor(private readonly graph: ModelGraph) {
-    this.owners = findOwners(graph);
-    this.fixed = [...this.owners.keys()];
-    this.objectOffsets = this.fixed.filter((offset) => objectAt(graph.memory.data, offset) !== undefined);
+  /**
+   * @param graph A graph that has not been planned, so that its memory holds constants alone.
+   * @param priorCount How many of its first nodes are the state.
+   */
+  constructor(
+    private readonly graph: ModelGraph,
+    priorCount: number,
+  ) {
+    const offsets = [...(this.owners = findOwners(graph)).keys()];
+    const isData = (offset: number): boolean => {
+      const node = this.owners[offset];
+      return node < priorCount || (graph.signature(node).isObserved && offset >= graph.operands[graph.outEdge(node)]);
+    };
+    this.fixedData = offsets.filter(isData);
+    this.fixedParameters = offsets.filter((offset) => !isData(offset));
+    this.objectOffsets = offsets.filter((offset) => objectAt(graph.memory.data, offset) !== undefined);
     for (const offset of this.objectOffsets) this.varyingNodes.add(this.owners[offset]);
   }
 
-  /** Takes on the constants of another graph of the same structure. */
-  push(source: Float64Array): void {
-    const { fixed, varying, log, objectOffsets } = this;
+  /**
+   * Takes on the constants of another graph of the same structure.
+   * @param hasSameParameters Whether only the state and the readings can differ from the present ones.
+   */
+  push(source: Float64Array, hasSameParameters: boolean): void {
+    const { varying, log, objectOffsets } = this;
     const { data } = this.graph.memory;
-    for (let i = fixed.length - 1; i >= 0; i--) if (data[fixed[i]] !== source[fixed[i]]) this.markVarying(i);
+    this.findVarying(this.fixedData, source);
+    if (!hasSameParameters) this.findVarying(this.fixedParameters, source);
     const at = log.allocate(varying.length + 1);
     const saved = log.data;
     for (let i = 0; i < varying.length; i++) {
@@ -71,9 +88,15 @@ export class ConstantHistory {
     for (let i = objectOffsets.length - 1; i >= 0; i--) setObjectAt(data, objectOffsets[i], this.objectLog.pop());
   }
 
-  private markVarying(position: number): void {
-    const [offset] = this.fixed.splice(position, 1);
-    this.varying.push(offset);
-    this.varyingNodes.add(this.owners[offset]);
+  private findVarying(fixed: number[], source: Float64Array): void {
+    const { data } = this.graph.memory;
+    for (let i = fixed.length - 1; i >= 0; i--) {
+      const offset = fixed[i];
+      if (data[offset] === source[offset]) continue;
+      fixed[i] = fixed[fixed.length - 1];
+      fixed.pop();
+      this.varying.push(offset);
+      this.varyingNodes.add(this.owners[offset]);
+    }
   }
 }

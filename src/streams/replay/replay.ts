@@ -5,13 +5,13 @@ import { NodeFailure } from '../../inference/planning/tape.js';
 import type { InferenceResult } from '../../inference/solving.js';
 import { MarginaliaError } from '../../errors/index.js';
 import { Variable, type Family } from '../../model/index.js';
-import { Recording } from '../../model/recording/recording.js';
 import { mapReturned } from '../../model/returned.js';
 import { RelayedBelief } from '../belief.js';
 import { checkFits, initialCarriers, type Carrier } from '../carrier.js';
 import { Columns } from '../columns.js';
 import type { UntypedModel } from '../online-model.js';
 import { readBelief, RecordedStep } from '../recorded-step.js';
+import { StepRecording } from '../repeating/step-recording.js';
 import { Template } from './template.js';
 
 /** A template costs about as much as planning this many steps in one graph. */
@@ -36,6 +36,8 @@ class Replay {
   /** They hold the id of a variable, or else something pending, until the backward pass. */
   private readonly columns: Columns;
   private readonly carriers: Carrier[];
+  /** The same list passes from a step to the next only if that is what the next repeats. */
+  private lastStatements: unknown = undefined;
   private logEvidence = 0;
   private lostEvidence = 0;
 
@@ -64,7 +66,7 @@ class Replay {
 
   /** Returns whether the step could be replayed. */
   private filter(t: number, plans: PlanCache): boolean {
-    const recording = new Recording();
+    const recording = new StepRecording();
     let template: Template | undefined;
     try {
       const step = new RecordedStep(recording, this.model, this.carriers, this.events[t]);
@@ -73,7 +75,10 @@ class Replay {
       template = this.templateFor(step, plans.planFor(recording.graph, this.settings));
       if (!template) return false;
       this.used[t] = template;
-      this.addEvidence(template.runForward(step));
+      const { statements } = recording.repeater;
+      const isRepeat = step.isRepeat && statements === this.lastStatements && this.used[t - 1] === template;
+      this.lastStatements = statements;
+      this.addEvidence(template.runForward(step, isRepeat));
       for (let leaf = 0; leaf < this.carriers.length; leaf++) this.passOn(template, leaf);
       this.columns.setRow(t, recording.returned, defer);
       return true;

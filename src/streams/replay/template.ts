@@ -100,7 +100,7 @@ export class Template {
     if (!isChainLike(step, Dependence.of(graph, plan))) return undefined;
     const [firstNode, constantCount] = [graph.count, graph.memory.used];
     const wanted = [...graph.flags.subarray(0, firstNode).keys()].filter((node) => graph.flags[node] & Flag.Wanted);
-    const history = new ConstantHistory(graph);
+    const history = new ConstantHistory(graph, priors.length);
     const filtering = planSeparately(graph, settings);
     if (!filtering || next.some(({ id }) => filtering.objects.has(id))) return undefined;
     const entrances = next.map((leaf) => (graph.signature(leaf.id).isObserved ? NONE : addLikelihood(recording, leaf)));
@@ -117,11 +117,14 @@ export class Template {
     return true;
   }
 
-  /** Filters a step, and returns its log evidence. */
-  runForward(step: RecordedStep): number {
+  /**
+   * Filters a step, and returns its log evidence.
+   * @param isRepeat Whether only its state and its readings differ from those of this template's last step.
+   */
+  runForward(step: RecordedStep, isRepeat: boolean): number {
     const { history } = this;
     if (step !== this.step) {
-      history.push(step.recording.graph.memory.data);
+      history.push(step.recording.graph.memory.data, isRepeat);
       if (history.varyingNodes.size !== this.varyingCount) {
         this.varyingCount = history.varyingNodes.size;
         this.forwardTape = toTape(affectedBy(this.forward, history.varyingNodes));

@@ -1,0 +1,112 @@
+import { Factor, Selection, Variable } from '../../model/index.js';
+import { Flag } from '../../model/recording/graph.js';
+import type { Recorder } from '../../model/recording/recorder.js';
+
+const MAX_DEPTH = 16;
+
+const Kind = { Primitive: 0, Variable: 1, Numbers: 2, List: 3, Factor: 4, Selection: 5 } as const;
+
+type Fields = Record<string, unknown>;
+type List = ArrayLike<unknown>;
+
+const isList = (value: unknown): value is List => Array.isArray(value) || value instanceof Float64Array;
+
+/** A copy of a description of a factor, or of a part of one, to tell whether another says the very same. */
+export class Pattern {
+  /**
+   * @param identity A primitive itself, or the class of a factor.
+   * @param numbers Of a list of numbers, those. Of a variable, its id and that of its signature.
+   */
+  constructor(
+    readonly kind: number,
+    readonly identity: unknown,
+    readonly numbers: Float64Array,
+    readonly keys: readonly string[],
+    readonly children: readonly Pattern[],
+  ) {}
+}
+
+const NO_NUMBERS = new Float64Array(0);
+
+function captureAll(values: List, recorder: Recorder, depth: number): Pattern[] | undefined {
+  const children = Array.from(values, (value) => capture(value, recorder, depth + 1));
+  return children.every((child) => child !== undefined) ? children : undefined;
+}
+
+/** Nothing, if what is recorded for the value may depend on more than a pattern shows. */
+export function capture(value: unknown, recorder: Recorder, depth = 0): Pattern | undefined {
+  const branch = (kind: number, values: List, identity?: unknown, keys: string[] = []): Pattern | undefined => {
+    const children = depth < MAX_DEPTH ? captureAll(values, recorder, depth) : undefined;
+    return children && new Pattern(kind, identity, NO_NUMBERS, keys, children);
+  };
+  if (Object(value) !== value) return new Pattern(Kind.Primitive, value, NO_NUMBERS, [], []);
+  if (value instanceof Variable) {
+    const { graph } = recorder;
+    if (value.owner !== recorder || graph.signature(value.id).isObserved) return undefined;
+    if (graph.flags[value.id] & Flag.Choice) return undefined;
+    return new Pattern(Kind.Variable, undefined, Float64Array.of(value.id, graph.signatureIds[value.id]), [], []);
+  }
+  if (value instanceof Selection) return branch(Kind.Selection, [value.by, value.options]);
+  if (value instanceof Factor) {
+    const { parameters } = value;
+    const isPlain = Object.keys(value).length === 1 && (parameters as object | undefined)?.constructor === Object;
+    if (!isPlain) return undefined;
+    return branch(Kind.Factor, Object.values(parameters), value.constructor, Object.keys(parameters));
+  }
+  if (!isList(value)) return undefined;
+  if (Array.from(value).some((entry) => typeof entry !== 'number')) return branch(Kind.List, value);
+  return new Pattern(Kind.Numbers, undefined, Float64Array.from(value as ArrayLike<number>), [], []);
+}
+
+function matchesNumbers(numbers: Float64Array, value: unknown): boolean {
+  if (!isList(value) || value.length !== numbers.length) return false;
+  for (let i = 0; i < numbers.length; i++) if (value[i] !== numbers[i]) return false;
+  return true;
+}
+
+function matchesList({ children }: Pattern, value: unknown, recorder: Recorder): boolean {
+  if (!Array.isArray(value) || value.length !== children.length) return false;
+  for (let i = 0; i < children.length; i++) {
+    const child = children[i];
+    const isSame =
+      child.kind === Kind.Numbers ? matchesNumbers(child.numbers, value[i]) : matches(child, value[i], recorder);
+    if (!isSame) return false;
+  }
+  return true;
+}
+
+function matchesFactor({ identity, keys, children }: Pattern, value: unknown, recorder: Recorder): boolean {
+  if ((value as object | undefined)?.constructor !== identity) return false;
+  const parameters = (value as Factor).parameters as Fields;
+  let i = 0;
+  for (const key in parameters) {
+    if (key !== keys[i] || !matches(children[i++], parameters[key], recorder)) return false;
+  }
+  return i === keys.length;
+}
+
+export function matches(pattern: Pattern, value: unknown, recorder: Recorder): boolean {
+  switch (pattern.kind) {
+    case Kind.Primitive:
+      return value === pattern.identity;
+    case Kind.Variable:
+      return (
+        value instanceof Variable &&
+        value.owner === recorder &&
+        value.id === pattern.numbers[0] &&
+        recorder.graph.signatureIds[value.id] === pattern.numbers[1]
+      );
+    case Kind.Numbers:
+      return matchesNumbers(pattern.numbers, value);
+    case Kind.List:
+      return matchesList(pattern, value, recorder);
+    case Kind.Factor:
+      return matchesFactor(pattern, value, recorder);
+    default:
+      return (
+        value instanceof Selection &&
+        matches(pattern.children[0], value.by, recorder) &&
+        matches(pattern.children[1], value.options, recorder)
+      );
+  }
+}
