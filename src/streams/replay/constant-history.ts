@@ -1,6 +1,8 @@
+import { NONE } from '../../inference/planning/slots.js';
 import type { ModelGraph } from '../../model/recording/graph.js';
 import { Source } from '../../model/recording/signature.js';
 import { Memory, objectAt, setObjectAt } from '../../model/storage/memory.js';
+import type { Operation } from './slicing.js';
 
 /** By offset, the node that each constant of a small graph belongs to. */
 function findOwners(graph: ModelGraph): Int32Array {
@@ -86,6 +88,12 @@ export class ConstantHistory {
     const at = (log.used -= count + 1);
     for (let i = 0; i < count; i++) data[varying[i]] = saved[at + i];
     for (let i = objectOffsets.length - 1; i >= 0; i--) setObjectAt(data, objectOffsets[i], this.objectLog.pop());
+  }
+
+  /** Whether an operation may read a constant that has varied. A table's kernel does not name all that it reads. */
+  isReadBy({ subject, operands }: Operation): boolean {
+    const { varyingNodes, owners } = this;
+    return varyingNodes.has(subject) || operands.some((offset) => offset !== NONE && varyingNodes.has(owners[offset]));
   }
 
   private findVarying(fixed: number[], source: Float64Array): void {

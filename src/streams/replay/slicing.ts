@@ -44,11 +44,14 @@ export function slice(
   return all.filter((operation) => needed.has(operation) || operation.operands.every((offset) => offset === 0));
 }
 
-/** The operations that must run again when the constants of some nodes have changed. */
-export function affectedBy(operations: readonly Operation[], nodes: ReadonlySet<number>): Operation[] {
+/** The operations that read changed constants, and those that depend on them. */
+export function affectedBy(
+  operations: readonly Operation[],
+  readsChanged: (operation: Operation) => boolean,
+): Operation[] {
   const affected = new Set<Operation>();
   for (const operation of operations) {
-    if (nodes.has(operation.subject) || operation.sources.some((source) => affected.has(source))) {
+    if (readsChanged(operation) || operation.sources.some((source) => affected.has(source))) {
       affected.add(operation);
     }
   }

@@ -127,7 +127,7 @@ export class Template {
       history.push(step.recording.graph.memory.data, isRepeat);
       if (history.varyingNodes.size !== this.varyingCount) {
         this.varyingCount = history.varyingNodes.size;
-        this.forwardTape = toTape(affectedBy(this.forward, history.varyingNodes));
+        this.forwardTape = toTape(affectedBy(this.forward, (operation) => history.isReadBy(operation)));
       }
     }
     const { data } = this.graph.memory;
@@ -143,8 +143,9 @@ export class Template {
     if (this.backwardRuns > 0) history.pop();
     if (this.backwardRuns === 0) this.backwardTape = toTape(this.backward);
     else if (this.backwardRuns === 1) {
-      for (let node = this.added.firstNode; node < graph.count; node++) history.varyingNodes.add(node);
-      this.backwardTape = toTape(affectedBy(this.backward, history.varyingNodes));
+      const readsChanged = (operation: Operation): boolean =>
+        operation.subject >= this.added.firstNode || history.isReadBy(operation);
+      this.backwardTape = toTape(affectedBy(this.backward, readsChanged));
     }
     this.backwardRuns++;
     (this.backwardTape as Tape).run(data);

@@ -1,0 +1,71 @@
+import { expect } from 'chai';
+import { createRng, dot, gamma, Gamma, infer, InvalidInputError, model, MvNormal, Normal, normal } from 'marginalia';
+import { onlineModel, unroll } from 'marginalia';
+import { readColumns } from '../../docs/examples/data/index.js';
+import { river as loop } from '../model/river.js';
+import { expectAlike, river } from './models.js';
+
+const standard = new Normal({ mean: 0, variance: 1 });
+
+describe('unroll', () => {
+  it('equals the model written as a loop, for any iterable of events', () => {
+    const flow = Object.values(readColumns('nile.csv'))[1].with(30, NaN);
+    const expected = infer(loop, flow);
+    for (const events of [flow, Float64Array.from(flow), flow.values()]) {
+      const { posteriors, logEvidence } = infer(unroll(river), events);
+      expectAlike(posteriors, expected.posteriors, 'posteriors', 1e-12);
+      expectAlike(logEvidence, expected.logEvidence, 'evidence', 1e-12);
+    }
+  });
+
+  it('takes no events, and refuses what is not a series', () => {
+    expect(infer(unroll(river), [])).to.deep.include({ posteriors: { level: [] }, logEvidence: 0, exact: true });
+    expect(() => infer(unroll(river), 5 as never)).to.throw(InvalidInputError, 'an array of events');
+  });
+
+  it('names the observation at fault', () => {
+    expect(() => infer(unroll(river), [1, 2, 3, Infinity].values())).to.throw(InvalidInputError, 'observation 4');
+  });
+
+  it('leaves a gap where a step does not return a name', () => {
+    const sometimes = onlineModel({ x: standard }, (m, previous, note: string) => {
+      const x = m.latent(normal({ mean: previous.x, variance: 1 }));
+      return note ? { note, x } : { x };
+    });
+    expect(infer(unroll(sometimes), ['', 'a', '']).posteriors.note).to.deep.equal([undefined, 'a', undefined]);
+  });
+
+  it('learns a parameter from all the steps at once', () => {
+    const initial = { level: standard, noise: new Gamma({ shape: 1, rate: 1 }) };
+    const learner = onlineModel(initial, (m, previous, y: number) => {
+      const level = m.latent(normal({ mean: previous.level, variance: 0.01 }));
+      m.observe(normal({ mean: level, precision: previous.noise }), y);
+      return { level, noise: previous.noise };
+    });
+    const asLoop = model((m, ys: number[]) => {
+      let level = m.latent(standard);
+      const noise = m.latent(gamma({ shape: 1, rate: 1 }));
+      for (const y of ys)
+        m.observe(normal({ mean: (level = m.latent(normal({ mean: level, variance: 0.01 }))), precision: noise }), y);
+      return noise;
+    });
+    const rng = createRng(3);
+    const ys = Array.from({ length: 50 }, () => standard.sample(rng));
+    const [found, expected] = [infer(unroll(learner), ys), infer(asLoop, ys)];
+    expect(found.exact).to.equal(false);
+    expectAlike([found.posteriors.noise[0], found.logEvidence], [expected.posteriors, expected.logEvidence]);
+  });
+
+  it('keeps its digits on the Longley regression', () => {
+    const columns = Object.values(readColumns('longley.csv'));
+    const rows = columns[0].map((_, t) => columns.map((column) => column[t]));
+    const mean = rows[0].map(() => 0);
+    const prior = new MvNormal({ mean, covariance: mean.map((_, i) => mean.with(i, 1e14)) });
+    const regression = onlineModel({ weights: prior }, (m, { weights }, [y, ...xs]: number[]) => {
+      m.observe(normal({ mean: dot([1, ...xs], weights), variance: 9e4 }), y);
+      return { weights };
+    });
+    const [found, expected] = [unroll(regression), model(unroll(regression).build)].map((one) => infer(one, rows));
+    expect(found.posteriors.weights[3].mean()).to.deep.equal(expected.posteriors.weights[15].mean());
+  });
+});
