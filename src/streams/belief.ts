@@ -1,6 +1,6 @@
 import { PointMass, type Distribution } from '../distributions/index.js';
 import { Prior } from '../model/factors/prior.js';
-import { copyNumbers, FiniteFamily, Variable, type Family } from '../model/index.js';
+import { bySize, copyNumbers, FiniteFamily, Variable, type Family } from '../model/index.js';
 import type { Recording } from '../model/recording/recording.js';
 import type { Signature } from '../model/recording/signature.js';
 import { arithmeticOf } from '../model/storage/arithmetic.js';
@@ -9,8 +9,10 @@ import { familyOf } from '../model/storage/belief-form.js';
 const priorSignatures = new WeakMap<Family, Signature>();
 const priorOperands = new Int32Array(2);
 
+const workspace = bySize((length) => new Float64Array(length));
+
 function logWeightsAt(family: Family, data: Float64Array, at: number): number[] {
-  const work = new Float64Array(family.length + family.likelihoodLength);
+  const work = workspace(family.length + family.likelihoodLength);
   copyNumbers(data, at, work, 0, family.length);
   arithmeticOf(family).toLikelihood(work, family.length, 0, 0, 0, 0);
   const weights = new Array<number>(family.size);
@@ -75,8 +77,9 @@ export class Belief {
     const { logWeights } = this;
     const family = this.family as Family;
     if (!logWeights) return family.write(this.distribution, data, at);
-    const work = new Float64Array(family.length + family.likelihoodLength);
-    for (let i = 0; i < logWeights.length; i++) work[family.length + i] = logWeights[i];
+    const work = workspace(family.length + family.likelihoodLength);
+    for (let i = 0; i < family.likelihoodLength; i++)
+      work[family.length + i] = i < logWeights.length ? logWeights[i] : 0;
     arithmeticOf(family).toBelief(work, 0, family.length, 0, 0, 0);
     copyNumbers(work, 0, data, at, family.length);
     clearScale(family, data, at);

@@ -16,7 +16,7 @@ interface PeerPackage {
 }
 
 export const trackerOf = ({ A, B, Q, R, mean, covariance }: Chain) =>
-  onlineModel({ state: new MvNormal({ mean, covariance }) }, (m, previous, reading: number[] | null) => {
+  onlineModel({ state: new MvNormal({ mean, covariance }) }, (m, previous, reading: (number | null)[]) => {
     const state = m.latent(mvNormal({ mean: multiply(A, previous.state), covariance: Q }));
     m.observe(mvNormal({ mean: multiply(B, state), covariance: R }), reading);
     return { state };

@@ -148,6 +148,13 @@ export class MvNormal extends MultivariateDistribution {
     return this.values.slice(0, this.size);
   }
 
+  override variance(): number[] {
+    const { size, values } = this;
+    const diagonal = values.slice(0, size);
+    for (let i = 0; i < size; i++) diagonal[i] = Math.max(0, values[size + i * size + i]);
+    return diagonal;
+  }
+
   covariance(): number[][] {
     const { size, values } = this;
     const rows: number[][] = [];

@@ -5,7 +5,8 @@ import { constant } from '../rules/needs.js';
 import { arithmeticOf, clearer } from '../storage/arithmetic.js';
 import { BeliefForm, familyOf, shapeOf } from '../storage/belief-form.js';
 import type { Family } from '../storage/family.js';
-import type { Kernel } from '../storage/layout.js';
+import { FiniteFamily } from '../storage/finite-family.js';
+import { copyNumbers, type Kernel } from '../storage/layout.js';
 import { ObjectFamily } from '../storage/object-family.js';
 
 /** A variable with a fixed distribution. */
@@ -41,6 +42,26 @@ class PriorEnergy extends ObjectRule {
   }
 }
 
+/** Below this a probability may have lost digits, or underflowed, so its log is taken from the belief. */
+const TINY_PROBABILITY = 1e-300;
+
+@messageRule({ factor: Prior, gives: 'energy', needs: { distribution: constant(FiniteFamily), out: constant() } })
+class FinitePriorEnergy extends FlatRule {
+  kernel(context: RuleContext): Kernel {
+    const { beliefLength, likelihoodLength, toLikelihood } = arithmeticOf(context.layout('distribution') as Family);
+    const work = new Float64Array(beliefLength + likelihoodLength);
+    return (data, out, belief, category) => {
+      const probability = data[belief + data[category]];
+      if (probability > TINY_PROBABILITY) data[out] = -Math.log(probability);
+      else {
+        copyNumbers(data, belief, work, 0, beliefLength);
+        toLikelihood(work, beliefLength, 0, 0, 0, 0);
+        data[out] = -work[beliefLength + data[category]];
+      }
+    };
+  }
+}
+
 @messageRule({ factor: Given, gives: 'energy', needs: {} })
 class GivenEnergy extends FlatRule {
   kernel(): Kernel {
@@ -48,4 +69,4 @@ class GivenEnergy extends FlatRule {
   }
 }
 
-export const priorClasses = [Prior, Given, PriorToOut, PriorEnergy, GivenEnergy];
+export const priorClasses = [Prior, Given, PriorToOut, PriorEnergy, FinitePriorEnergy, GivenEnergy];
