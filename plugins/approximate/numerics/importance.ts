@@ -22,11 +22,17 @@ function halton(index: number, base: number): number {
  */
 const design = bySize((n) => {
   const primes = range(114).filter((p) => p > 1 && range(p).every((d) => d < 2 || p % d > 0));
-  const bend = 0.7 / Math.sqrt(n);
+  const [bend, widening] = [0.7 / Math.sqrt(n), 1 + 0.5 / n];
   return range(POINTS / 2).flatMap((k) => {
     const z = primes.slice(0, n).map((base) => normalQuantile(halton(k + 1, base)));
-    const logDensity = z.reduce((sum, entry) => sum - (entry * entry) / 2 - Math.log(Math.cosh(bend * entry)), 0);
-    return [1, -1].map((sign) => ({ z: z.map((entry) => (sign * Math.sinh(bend * entry)) / bend), logDensity }));
+    const logDensity = z.reduce(
+      (sum, entry) => sum - (entry * entry) / 2 - Math.log(widening * Math.cosh(bend * entry)),
+      0,
+    );
+    return [1, -1].map((sign) => ({
+      z: z.map((entry) => (sign * widening * Math.sinh(bend * entry)) / bend),
+      logDensity,
+    }));
   });
 });
 

@@ -97,7 +97,8 @@ export function tilt(
   if (!(lower < upper)) return;
   const weight = remembered((t) => {
     const height = logWeight(line.value(t));
-    return height < Infinity ? height : refuseDivergent();
+    // Rounding would hide whether the prior outweighs so great a weight.
+    return height < 1 / Number.EPSILON ? height : refuseDivergent();
   });
   const f = remembered((t) => {
     const prior = line.logDensity(t);

@@ -13,8 +13,8 @@ import { truncate } from '../numerics/truncation.js';
 /** Beyond this standard deviation, adaptive quadrature takes fewer points than an even grid. */
 const WIDE = 50;
 
-/** A variational message may move a mean by at most this much, since a link flattens out or soars beyond. */
-const LONGEST_STEP = 30;
+/** A variational message may move a mean to at most this far beyond zero, which keeps a flat link from flinging it. */
+const OVERSHOOT = 3;
 
 /** How an outcome y depends on a Gaussian number x. The log likelihood is concave in x. */
 abstract class Link {
@@ -23,18 +23,11 @@ abstract class Link {
   /** Writes the mean, variance and log mass of a normal density times the likelihood. */
   abstract project(data: Float64Array, out: number, mean: number, variance: number, y: number): void;
 
-  /** The expectations of the log likelihood and of its first two derivatives, which Stein's lemma gives. */
-  expectations(mean: number, variance: number, y: number): [number, number, number] {
+  /** The expectation of the log likelihood. */
+  average(mean: number, variance: number, y: number): number {
     const { nodes, weights } = hermiteRule(32);
-    const std = Math.max(Math.sqrt(variance), 1e-4);
-    let [value, slope, bend] = [0, 0, 0];
-    nodes.forEach((z, i) => {
-      const term = weights[i] * this.logLikelihood(mean + std * z, y);
-      value += term;
-      slope += (term * z) / std;
-      bend += (term * (z * z - 1)) / (std * std);
-    });
-    return [value, slope, bend];
+    const std = Math.sqrt(Math.max(variance, 0));
+    return nodes.reduce((sum, z, i) => sum + weights[i] * this.logLikelihood(mean + std * z, y), 0);
   }
 }
 
@@ -89,11 +82,9 @@ class LogRate extends SmoothLink {
     return x < -700 ? logPoissonMass(y, 1) + 1 + x * y : logPoissonMass(y, Math.exp(x));
   }
 
-  override expectations(mean: number, variance: number, y: number): [number, number, number] {
+  override average(mean: number, variance: number, y: number): number {
     // A vague start would overflow. No posterior comes near this.
-    const logRate = Math.min(mean + variance / 2, 200);
-    const rate = Math.exp(logRate);
-    return [this.logLikelihood(logRate, y) - (y * variance) / 2, y - rate, -rate];
+    return this.logLikelihood(Math.min(mean + variance / 2, 200), y) - (y * variance) / 2;
   }
 
   protected slope(x: number, y: number): number {
@@ -130,13 +121,18 @@ function rulesOf(factor: Class<Factor>, link: Link): Class[] {
 
   const needs = { x: marginal(Normal), out: constant() };
 
+  /** The Gaussian that changes the marginal as the likelihood would. As the marginal narrows, this is a Newton step. */
   @messageRule({ factor, to: 'x', needs, approximate: true })
   class LinkToX extends FlatRule {
     kernel(): Kernel {
+      const product = new Float64Array(3);
       return (data, result, x, out) => {
-        const [, slope, bend] = link.expectations(data[x], data[x + 1], data[out]);
-        data[result + 1] = Math.max(-bend, Math.abs(slope) / LONGEST_STEP);
-        data[result] = slope + data[result + 1] * data[x];
+        const [mean, variance] = [data[x], Math.max(data[x + 1], 1e-8)];
+        link.project(product, 0, mean, variance, data[out]);
+        const reach = Math.abs(mean) + OVERSHOOT;
+        const slope = (product[0] - mean) / product[1];
+        data[result + 1] = Math.max(1 / product[1] - 1 / variance, Math.abs(slope) / reach);
+        data[result] = slope + data[result + 1] * mean;
       };
     }
   }
@@ -147,7 +143,7 @@ function rulesOf(factor: Class<Factor>, link: Link): Class[] {
       const product = new Float64Array(3);
       return (data, result, x, out) => {
         if (predicting) link.project(product, 0, data[x], data[x + 1], data[out]);
-        data[result] = -(predicting ? product[2] : link.expectations(data[x], data[x + 1], data[out])[0]);
+        data[result] = -(predicting ? product[2] : link.average(data[x], data[x + 1], data[out]));
       };
     }
   }

@@ -8,6 +8,9 @@ const countOf = (dimension: Dimension): number => (dimension === 'scalar' ? 1 : 
 export const dimensionOf = (shape: readonly number[] | undefined): Dimension | undefined =>
   shape && (shape[0] ?? 'scalar');
 
+const show = (value: unknown): string =>
+  Array.isArray(value) && value.length <= 12 ? `[${value.map(describeValue).join(', ')}]` : describeValue(value);
+
 /** The entries of points at which a function is tried. Most functions are defined at one of them. */
 const PROBES = [0.5, 2, -0.5, 0, 100, -100, 1e6];
 
@@ -47,7 +50,7 @@ export class CoordinateMap extends Map<number[], number[]> {
     const expected = this.output === 'scalar' ? 'a finite number' : `a vector of ${this.output} finite numbers`;
     const advice = fits ? " It must be defined wherever the input is plausible, or at its mean for 'linearize'." : '';
     throw new (fits ? NotComputableError : InvalidInputError)(
-      `The function must return ${expected}, but at ${describeValue(this.argument(point))} returned ${describeValue(value)}.${advice}`,
+      `The function must return ${expected}, but at ${show(this.argument(point))} returned ${show(value)}.${advice}`,
     );
   }
 

@@ -40,6 +40,10 @@ interface Approximation {
 /** A nonlinear map, linearised at the message that reaches it. */
 @registerFactor('transform')
 class Nonlinear extends LinearizedFactor<{ readonly x: unknown; readonly approximation: Approximation }> {
+  override isDeterministic(): boolean {
+    return true;
+  }
+
   connect(ports: Ports): Family {
     const { x, approximation } = this.parameters;
     const { output } = approximation.map;

@@ -1,4 +1,4 @@
-import { copyNumbers, expansion, Factor, FlatRule, messageRule } from 'marginalia/core';
+import { constant, copyNumbers, expansion, Factor, FlatRule, messageRule } from 'marginalia/core';
 import type { Kernel, RuleContext } from 'marginalia/core';
 import { potentialOffsets } from '../clusters/format.js';
 import { blur, pullBack, pushThrough } from '../kernels/index.js';
@@ -53,24 +53,37 @@ class LinearizedToX extends FlatRule {
   }
 }
 
+/** The joint ports are `x` and, unless it is observed, `out`. */
+function widthOf(context: RuleContext): number {
+  const [rows, columns] = sizesOf(context);
+  return context.layout('out') instanceof GaussianFamily ? columns + rows : columns;
+}
+
 @messageRule({ factor: LinearizedFactor, gives: 'potential', needs: { line: expansion() } })
+@messageRule({ factor: LinearizedFactor, gives: 'potential', needs: { line: expansion(), out: constant() } })
 class LinearizedPotential extends FlatRule {
   override resultLength(context: RuleContext): number {
-    const [rows, columns] = sizesOf(context);
-    return potentialOffsets(rows, columns + rows).length;
+    return potentialOffsets(context.layout('out').size, widthOf(context)).length;
   }
 
   kernel(context: RuleContext): Kernel {
     const [rows, columns] = sizesOf(context);
-    const width = columns + rows;
-    const { shift, length } = potentialOffsets(rows, width);
-    return (data, out, line) => {
-      data.fill(0, out, out + length);
+    const width = widthOf(context);
+    const { shift, covariance, length } = potentialOffsets(rows, width);
+    const own = potentialOffsets(rows, columns);
+    return (data, result, line, out) => {
+      // A missing entry of a reading leaves its row empty.
+      const isPresent = (i: number): boolean => width > columns || !Number.isNaN(data[out + i]);
+      data.fill(0, result, result + length);
       for (let i = 0; i < rows; i++) {
-        copyNumbers(data, line + i * columns, data, out + i * width, columns);
-        data[out + i * width + columns + i] = -1;
+        if (!isPresent(i)) continue;
+        copyNumbers(data, line + i * columns, data, result + i * width, columns);
+        if (width > columns) data[result + i * width + columns + i] = -1;
+        data[result + shift + i] = data[line + own.shift + i] - (width > columns ? 0 : data[out + i]);
+        for (let j = 0, k = i * rows; j < rows; j++, k++) {
+          if (isPresent(j)) data[result + covariance + k] = data[line + own.covariance + k];
+        }
       }
-      copyNumbers(data, line + rows * columns, data, out + shift, rows + rows * rows);
     };
   }
 }

@@ -1,3 +1,4 @@
+import { ImpossibleEvidenceError } from '../../errors/index.js';
 import type { Arithmetic } from '../../model/storage/arithmetic.js';
 import type { Kernel } from '../../model/storage/layout.js';
 
@@ -9,9 +10,11 @@ export const Control = {
   Proper: 1,
   /** The largest distance that a belief moved in this iteration. */
   Change: 2,
+  /** Whether the evidence is falling without end, so that a site which still moves is at fault. */
+  Collapsing: 3,
 } as const;
 
-export const CONTROL_LENGTH = 3;
+export const CONTROL_LENGTH = 4;
 
 /** `(stored, fresh, controls)`: moves a stored likelihood towards a fresh one. */
 export function damper(length: number): Kernel {
@@ -32,6 +35,19 @@ export function tracker({ distance, copyBelief }: Arithmetic): Kernel {
     distance(data, spare, fresh, stored, 0, 0);
     if (data[spare] > data[controls + Control.Change]) data[controls + Control.Change] = data[spare];
     copyBelief(data, stored, fresh, 0, 0, 0);
+  };
+}
+
+export const contradiction = (): Error =>
+  new ImpossibleEvidenceError(
+    'This seems to contradict another constraint or weight: together they have probability zero.',
+  );
+
+/** A {@link tracker} for a site's belief. Sites that contradict each other squeeze their beliefs without end. */
+export function siteTracker(track: Kernel): Kernel {
+  return (data, stored, fresh, controls, spare) => {
+    track(data, stored, fresh, controls, spare, 0);
+    if (data[controls + Control.Collapsing] && data[spare] > 0.01) throw contradiction();
   };
 }
 

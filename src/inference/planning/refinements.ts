@@ -2,12 +2,13 @@ import { clearer, type Arithmetic } from '../../model/storage/arithmetic.js';
 import type { Kernel } from '../../model/storage/layout.js';
 import { Role } from '../schemes/scheme.js';
 import { Operand, type Step } from '../schemes/step.js';
-import { CONTROL_LENGTH, damper, siteDivider, tracker } from './controls.js';
+import { CONTROL_LENGTH, damper, siteDivider, siteTracker, tracker } from './controls.js';
 import { NONE, type Slots } from './slots.js';
 
 interface Updaters {
   readonly damp: Kernel;
   readonly track: Kernel;
+  readonly trackSite: Kernel;
   readonly divide: Kernel;
 }
 
@@ -60,12 +61,12 @@ export class Refinements {
     const { site, joint } = slots.schemes[node];
     const edge = slots.graph.firstEdge[node] + joint[0];
     const arithmetic = this.arithmeticAt(edge);
-    const { damp, divide } = this.updatersOf(arithmetic);
+    const { damp, divide, trackSite } = this.updatersOf(arithmetic);
     const tilted = slots.compute(site as Step, node);
     this.tilted.set(node, tilted);
     const fresh = emitter.compute(arithmetic.likelihoodLength, divide, tilted, slots.toFactor[edge], this.controls);
     emitter.emit(damp, slots.toVariable[edge], fresh, this.controls);
-    this.watch(arithmetic, tilted);
+    this.watch(trackSite, arithmetic, tilted);
   }
 
   /** Emits a factor's expansion. One that needs marginals takes the incoming messages times what it last sent back. */
@@ -78,7 +79,7 @@ export class Refinements {
         const marginal = slots.marginal[slots.graph.operands[edge]];
         const arithmetic = this.arithmeticAt(edge);
         slots.emitter.emit(arithmetic.combine, marginal, slots.toFactor[edge], this.returnedAt(edge));
-        this.watch(arithmetic, marginal);
+        this.watch(this.updatersOf(arithmetic).track, arithmetic, marginal);
       }
     }
     slots.apply(expansion as Step, node, slots.state[node]);
@@ -120,9 +121,8 @@ export class Refinements {
   }
 
   /** Emits the noting of how far a belief has moved since the last iteration. */
-  private watch(arithmetic: Arithmetic, belief: number): void {
+  private watch(track: Kernel, arithmetic: Arithmetic, belief: number): void {
     const { emitter } = this.slots;
-    const { track } = this.updatersOf(arithmetic);
     emitter.emit(track, emitter.zeroed(arithmetic.beliefLength), belief, this.controls, emitter.allocate(1));
   }
 
@@ -141,7 +141,8 @@ export class Refinements {
     let updaters = this.updaters.get(arithmetic);
     if (!updaters) {
       const damp = arithmetic.isNumeric ? damper(arithmetic.likelihoodLength) : arithmetic.toLikelihood;
-      updaters = { damp, track: tracker(arithmetic), divide: siteDivider(arithmetic) };
+      const track = tracker(arithmetic);
+      updaters = { damp, track, trackSite: siteTracker(track), divide: siteDivider(arithmetic) };
       this.updaters.set(arithmetic, updaters);
     }
     return updaters;

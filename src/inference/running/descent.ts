@@ -1,6 +1,6 @@
-import { ImproperDensityError } from '../../errors/index.js';
+import { ImproperDensityError, NotComputableError } from '../../errors/index.js';
 import type { Memory } from '../../model/storage/memory.js';
-import { Control } from '../planning/controls.js';
+import { contradiction, Control } from '../planning/controls.js';
 import type { Plan, PlannedStage } from '../planning/plan.js';
 import { NodeFailure } from '../planning/tape.js';
 
@@ -8,6 +8,12 @@ const MAX_DAMPING = 0.9;
 
 /** Messages that shrink their change by less than this in an iteration are taken to oscillate. */
 const SLOW_PROGRESS = 0.98;
+
+/** Contradictory sites raise the free energy by more than this in iteration after iteration. */
+const STEEP_RISE = 0.2;
+/** So many such rises explain a failure, and so many more are taken never to end. */
+const SUSPICIOUS_RISES = 3;
+const ENDLESS_RISES = 100;
 
 export interface StoppingRule {
   readonly maxIterations: number;
@@ -21,6 +27,9 @@ export class Descent {
   readonly freeEnergy: number[] = [];
   converged = false;
   private lastChange = Infinity;
+  private lastRise = 0;
+  /** How many steep rises of the free energy there have been in a row. */
+  private rises = 0;
 
   /**
    * @param fixedEvidence The terms that no iteration changes.
@@ -54,10 +63,19 @@ export class Descent {
     // The free energy is flat at a fixed point, so it settles as the square of how far beliefs move.
     const change = this.freeEnergy.length === 1 ? Infinity : data[controls + Control.Change];
     this.converged &&= change <= Math.sqrt(tolerance);
-    if (change > SLOW_PROGRESS * this.lastChange && change > Math.sqrt(Number.EPSILON)) {
+    this.watchForCollapse(freeEnergy - before);
+    // A steady drift is no oscillation, and damping would only slow it.
+    if (change > SLOW_PROGRESS * this.lastChange && change > Math.sqrt(Number.EPSILON) && this.rises < 2) {
       data[controls + Control.Damping] = moreDamped(data[controls + Control.Damping]);
       this.lastChange = Infinity;
     } else this.lastChange = change;
+  }
+
+  private watchForCollapse(rise: number): void {
+    this.rises = rise > STEEP_RISE ? this.rises + 1 : 0;
+    const isExploding = this.rises >= SUSPICIOUS_RISES && rise > 1e8 && rise > 100 * this.lastRise;
+    this.memory.data[this.plan.controls + Control.Collapsing] = Number(isExploding || this.rises >= ENDLESS_RISES);
+    this.lastRise = rise;
   }
 
   private runStage(stage: PlannedStage): number {
@@ -90,8 +108,10 @@ export class Descent {
       try {
         return this.runStages();
       } catch (failure) {
-        if (isProper || !(failure instanceof NodeFailure && failure.error instanceof ImproperDensityError))
-          throw failure;
+        if (!(failure instanceof NodeFailure && failure.error instanceof NotComputableError)) throw failure;
+        if (isProper || !(failure.error instanceof ImproperDensityError)) {
+          throw this.rises >= SUSPICIOUS_RISES ? new NodeFailure(failure.node, contradiction()) : failure;
+        }
       }
       restore();
       data[controls + Control.Damping] = damping < MAX_DAMPING ? moreDamped(moreDamped(damping)) : 0;
