@@ -16,6 +16,8 @@ export interface Line {
   readonly position: Curve;
   /** The quantity whose mean and variance determine a belief. */
   readonly statistic: Curve;
+  /** The positions beyond which `value` stands still, having run out of floating-point numbers. */
+  readonly limits?: readonly number[];
   /** The relative error that rounding leaves in an integral, if more than usual. */
   readonly noise?: number;
 }
@@ -115,6 +117,8 @@ export function tilt(
   const top = f(mode);
   if (top === -Infinity) return;
   const [from, to] = [points[0], points[points.length - 1]];
+  const isCutShort = (t: number): boolean => from < t && t < to && f(t) > top - 20 && weight(t) > weight(0.9 * t) + 1;
+  if (line.limits?.some(isCutShort)) refuseDivergent();
   const breakpoints: number[] = [];
   for (const [peak, flat] of peaks.filter(([t]) => f(t) > top - NEGLIGIBLE)) {
     for (let step = flat; step > 0 && step < to - from; step *= 4) breakpoints.push(peak - step, peak + step);

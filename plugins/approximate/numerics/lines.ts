@@ -3,7 +3,9 @@ import type { Line } from './line.js';
 import { LOG_SQRT_2PI } from './truncation.js';
 
 /** Beyond this, exp leaves floating-point range. */
-const clamped = (t: number): number => Math.max(-700, Math.min(t, 700));
+const LIMIT = 700;
+
+const clamped = (t: number): number => Math.max(-LIMIT, Math.min(t, LIMIT));
 
 const same = (t: number): number => t;
 
@@ -48,6 +50,7 @@ export function gammaLine(shape: number, rate: number, sign: number): Line {
     value: (t) => Math.exp(clamped(t)),
     position: (x) => Math.log(Math.max(x, 0)),
     statistic: (t) => Math.exp(sign * t),
+    limits: [-LIMIT, LIMIT],
   };
 }
 
@@ -61,6 +64,7 @@ export function betaLine(alpha: number, beta: number): Line {
     value,
     position: (x) => Math.log(Math.max(x, 0) / Math.max(1 - x, 0)),
     statistic: value,
+    limits: [-LIMIT, -Math.log(Number.EPSILON)],
     noise: Math.max(1e-9, 1e-14 * (alpha + beta)),
   };
 }

@@ -1,4 +1,13 @@
-import { constant, FlatRule, logPoissonMass, marginal, message, messageRule, normalLogCdf } from 'marginalia/core';
+import {
+  constant,
+  FlatRule,
+  logGamma,
+  logPoissonMass,
+  marginal,
+  message,
+  messageRule,
+  normalLogCdf,
+} from 'marginalia/core';
 import { NotComputableError, ObjectRule } from 'marginalia/core';
 import type { Class, Distribution, Factor, Kernel, RuleContext } from 'marginalia/core';
 import { LogRateFactor, NegativeBinomial, Poisson } from '../../conjugate/index.js';
@@ -23,6 +32,11 @@ abstract class Link {
   /** Writes the mean, variance and log mass of a normal density times the likelihood. */
   abstract project(data: Float64Array, out: number, mean: number, variance: number, y: number): void;
 
+  /** Whether the likelihood dies away on both sides, rather than levelling off. */
+  hasPeak(y: number): boolean {
+    return this.logLikelihood(-1e3, y) < -1 && this.logLikelihood(1e3, y) < -1;
+  }
+
   /** The expectation of the log likelihood. */
   average(mean: number, variance: number, y: number): number {
     const { nodes, weights } = hermiteRule(32);
@@ -43,7 +57,7 @@ abstract class SmoothLink extends Link {
     const line = normalLine(0, variance);
     const logWeight = (shift: number): number => this.logLikelihood(mean + shift, y);
     if (!(variance > 0)) moments.add(logWeight(0), 0);
-    else if (line.spread > WIDE) tilt(moments, line, logWeight, -Infinity, Infinity, [-mean]);
+    else if (line.spread > WIDE && !this.hasPeak(y)) tilt(moments, line, logWeight, -Infinity, Infinity, [-mean]);
     else {
       const spacingAt = (shift: number): number => Math.min(0.7 * line.spread, this.spacing(mean + shift));
       const uphill = (shift: number): number => Math.sign(this.slope(mean + shift, y) - shift / variance);
@@ -79,7 +93,7 @@ class Logit extends SmoothLink {
 class LogRate extends SmoothLink {
   logLikelihood(x: number, y: number): number {
     if (x > 700) return -Infinity;
-    return x < -700 ? logPoissonMass(y, 1) + 1 + x * y : logPoissonMass(y, Math.exp(x));
+    return x < -700 ? x * y - logGamma(y + 1) : logPoissonMass(y, Math.exp(x));
   }
 
   override average(mean: number, variance: number, y: number): number {
@@ -129,7 +143,7 @@ function rulesOf(factor: Class<Factor>, link: Link): Class[] {
       return (data, result, x, out) => {
         const [mean, variance] = [data[x], Math.max(data[x + 1], 1e-8)];
         link.project(product, 0, mean, variance, data[out]);
-        const reach = Math.abs(mean) + OVERSHOOT;
+        const reach = Math.abs(mean) + OVERSHOOT + (link.hasPeak(data[out]) ? Math.sqrt(variance) : 0);
         const slope = (product[0] - mean) / product[1];
         data[result + 1] = Math.max(1 / product[1] - 1 / variance, Math.abs(slope) / reach);
         data[result] = slope + data[result + 1] * mean;

@@ -145,10 +145,12 @@ class Transform extends Factor<
 export const transformClasses = [Transform, Nonlinear, IteratedNonlinear, NonlinearExpansion];
 
 /**
- * The factor whose variable holds what a function returns.
+ * The factor whose variable holds what a map or a function returns.
  * @group Approximations
  */
-export type Transformed<Value> = Factor<Value extends number ? 'scalar' : 'vector'>;
+export type Transformed<F> = Factor<
+  F extends ((...values: never) => number) | { apply(x: never): number; jacobianMatrix: unknown } ? 'scalar' : 'vector'
+>;
 
 /**
  * The values of a list of variables.
@@ -170,32 +172,27 @@ export type ValuesOf<Inputs extends readonly unknown[]> = {
  * ```
  * @group Factors
  */
-export function transform<Value extends number | VectorLike>(
-  map: Map<number, Value> | ((x: number) => Value),
+export function transform<F extends Map<number, number | VectorLike> | ((x: number) => number | VectorLike)>(
+  map: F,
   x: ScalarInput,
   options?: TransformOptions,
-): Transformed<Value>;
+): Transformed<F>;
 /** A function of a Gaussian vector. */
-export function transform<Value extends number | VectorLike>(
-  map: Map<number[], Value> | ((x: number[]) => Value),
+export function transform<F extends Map<number[], number | VectorLike> | ((x: number[]) => number | VectorLike)>(
+  map: F,
   x: VectorInput,
   options?: TransformOptions,
-): Transformed<Value>;
+): Transformed<F>;
 /** A function of several variables that takes their values as one list, or a map of their entries end to end. */
 export function transform<
   const Inputs extends readonly (ScalarInput | VectorInput)[],
-  Value extends number | VectorLike,
->(
-  map: Map<number[], Value> | ((values: ValuesOf<Inputs>) => Value),
-  inputs: Inputs,
-  options?: TransformOptions,
-): Transformed<Value>;
+  F extends Map<number[], number | VectorLike> | ((values: ValuesOf<Inputs>) => number | VectorLike),
+>(map: F, inputs: Inputs, options?: TransformOptions): Transformed<F>;
 /** A function of several variables that takes an argument for each. */
 export function transform<
   const Inputs extends readonly (ScalarInput | VectorInput)[],
-  Value extends number | VectorLike,
-  // eslint-disable-next-line @typescript-eslint/unified-signatures -- A union would leave the arguments untyped.
->(map: (...values: ValuesOf<Inputs>) => Value, inputs: Inputs, options?: TransformOptions): Transformed<Value>;
+  F extends (...values: ValuesOf<Inputs>) => number | VectorLike,
+>(map: F, inputs: Inputs, options?: TransformOptions): Transformed<F>;
 export function transform(map: unknown, x: unknown, options: TransformOptions = {}): Factor {
   return new Transform({ map, x, options });
 }
