@@ -48,9 +48,9 @@ describe('transform', () => {
 
   it('passes several variables as arguments, as a list, or end to end', () => {
     const [options, parts] = [{ method: 'gaussHermite' }, [number(2, 1), number(3, 4)] as const];
-    expectNear(momentsOf(transform((a, b) => a * b, parts, options)), [6, 29], 1e-12);
+    expectNear(momentsOf(transform((a: number, b: number) => a * b, parts, options)), [6, 29], 1e-12);
     expectNear(momentsOf(transform(([a, b]) => a * b, parts, options)), [6, 29], 1e-12);
-    expectNear(momentsOf(transform((gain, [x, y]) => gain * (x - y), [2, pair])), [-2, 2], 1e-12);
+    expectNear(momentsOf(transform(([gain, [x, y]]) => gain * (x - y), [2, pair])), [-2, 2], 1e-12);
     const polar = transform(new CartToPolarMap(), [number(0.3, 0.01), 0.4], { method: 'linearize' });
     expectNear(vector(polar).mean(), new CartToPolarMap().apply([0.3, 0.4]), 1e-12);
   });
@@ -102,7 +102,7 @@ describe('transform', () => {
   it('keeps the correlation of inputs that share a variable', () => {
     const squared = model((m) => {
       const x = m.latent(number(1, 2));
-      return m.latent(transform((a, b) => a * b, [x, x]));
+      return m.latent(transform(([a, b]) => a * b, [x, x]));
     });
     const { posteriors } = infer(squared);
     expectNear([posteriors.mean(), posteriors.variance()], [3, 16], 1e-9);

@@ -168,7 +168,7 @@ export type ValuesOf<Inputs extends readonly unknown[]> = {
  * ```ts
  * const polar = ([east, north]: number[]) => [Math.hypot(east, north), Math.atan2(north, east)];
  * m.observe(mvNormal({ mean: transform(polar, position), covariance: R }), reading);
- * const area = m.latent(transform((a, b) => a * b, [width, height], { method: 'gaussHermite' }));
+ * const area = m.latent(transform(([a, b]) => a * b, [width, height], { method: 'gaussHermite' }));
  * ```
  * @group Factors
  */
@@ -188,7 +188,7 @@ export function transform<
   const Inputs extends readonly (ScalarInput | VectorInput)[],
   F extends Map<number[], number | VectorLike> | ((values: ValuesOf<Inputs>) => number | VectorLike),
 >(map: F, inputs: Inputs, options?: TransformOptions): Transformed<F>;
-/** A function of several variables that takes an argument for each. */
+/** A function of several variables that takes an argument for each. Their types must be written out. */
 export function transform<
   const Inputs extends readonly (ScalarInput | VectorInput)[],
   F extends (...values: ValuesOf<Inputs>) => number | VectorLike,
