@@ -13,8 +13,11 @@ import type { Region } from './region.js';
 import type { Round } from './rounds.js';
 import type { Shapes } from './shapes.js';
 
+/** A site may outweigh its cavity beyond all digits. Leaving a trace of it in keeps the cavity proper and wide. */
+const DIVIDED_SHARE = 1 - 1e-10;
+
 const negator = bySize((length): Kernel => (data, out, likelihood) => {
-  for (let i = 0; i < length; i++) data[out + i] = -data[likelihood + i];
+  for (let i = 0; i < length; i++) data[out + i] = -DIVIDED_SHARE * data[likelihood + i];
 });
 
 /** A block that is solved on a junction tree. */

@@ -1,6 +1,9 @@
 import { grownInts } from '../../../model/recording/graph.js';
 import type { Lists } from './lists.js';
 
+/** The multiplier of Fibonacci hashing. */
+const GOLDEN = 0x9e3779b1;
+
 /**
  * An undirected graph that gains edges and loses vertices. Edges are hashed, so no step scans the neighbours of a hub.
  * An edge is two half-edges, 2e and 2e + 1, and 0 stands for none.
@@ -75,8 +78,10 @@ export class EliminationGraph {
     const low = Math.min(one, other);
     const high = Math.max(one, other);
     const mask = table.length - 1;
-    let slot = Math.imul(Math.imul(low, 0x85ebca6b) ^ high, 0x9e3779b1) >>> Math.clz32(mask);
-    while (table[slot] !== 0 && (ends[table[slot]] !== low || ends[table[slot] + 1] !== high)) slot = (slot + 1) & mask;
+    // A model that repeats has edges to the same hub, or across the same gap. Their first slots lie close, in cache.
+    let slot = ((Math.imul(Math.min(low, high - low), GOLDEN) >>> 4) + 3 * high) & mask;
+    while (table[slot] !== 0 && (ends[table[slot]] !== low || ends[table[slot] + 1] !== high))
+      slot = (slot + ((Math.imul(Math.imul(low, GOLDEN) ^ high, GOLDEN) >>> 4) | 1)) & mask;
     return slot;
   }
 
