@@ -132,6 +132,17 @@ describe('a clustered block', () => {
         return [x, kind];
       }));
 
+    it('learns the coefficient of an autoregression', () =>
+      expectSame((m, isLoopy) => {
+        const gain = m.latent(normal({ mean: 0.5, variance: 1 }));
+        let level = m.latent(normal({ mean: 0, variance: 1 }));
+        for (const y of series) {
+          level = m.latent(normal({ mean: multiply(gain, via(isLoopy, level)), variance: 1 }));
+          m.observe(normal({ mean: level, variance: 0.5 }), y);
+        }
+        return [gain, level];
+      }));
+
     it('learns tables over finite variables', () =>
       expectSame((m, isLoopy) => {
         const rows = [
@@ -179,6 +190,16 @@ describe('a clustered block', () => {
         m.constrain(m.latent(times([2, 1])), new Interval(-1e3, 1e3));
         return [whole];
       }));
+
+    it('takes sites that outweigh a vague prior beyond all digits', () => {
+      const pinned = model((m) => {
+        const [a, b] = [0, 1].map(() => m.latent(normal({ mean: 0, variance: 1e8 })));
+        m.constrain(subtract(a, b), new Interval(5, 5.001));
+        m.constrain(add(a, b), new Interval(1e4, 1e4 + 1e-4));
+        return a;
+      });
+      expectClose([infer(pinned).posteriors.variance()], [(1e-6 + 1e-8) / 48], 1e-6);
+    });
 
     it('takes a site on a vector', () =>
       expectSame((m, isLoopy) => {

@@ -25,7 +25,10 @@ function listBlocks(structure: Structure, seeds: readonly Iterable<number>[]): M
     for (const node of nodes) if (!blocks.has(structure.blockOf(node))) blocks.set(structure.blockOf(node), []);
   for (let node = 0; node < status.length; node++) {
     if (!structure.isSolved(node) || status[node] & Status.Passive) continue;
-    if (schemes[node].family || status[node] & Status.Core) blocks.get(structure.blockOf(node))?.push(node);
+    const own = schemes[node].family && blocks.get(structure.blocks.rootOf(node));
+    const joined = status[node] & Status.Core ? blocks.get(structure.blockOf(node)) : undefined;
+    own?.push(node);
+    if (joined !== own) joined?.push(node);
   }
   return blocks;
 }

@@ -162,8 +162,8 @@ function emitCavity(slots: Slots, node: number): number {
 /** Gives a variable the marginal that its own factor makes of the marginals of its inputs. */
 function emitForward(slots: Slots, variable: number): void {
   const { emitter, marginal, belief } = slots;
-  const { forward, arithmetic } = slots.schemes[variable];
-  if (slots.structure.status[variable] & Status.Core) {
+  const { forward, arithmetic, table } = slots.schemes[variable];
+  if (slots.structure.status[variable] & Status.Core && !table) {
     slots.passMarginals(variable);
     slots.apply(forward as Step, variable, marginal[variable]);
   } else if (belief[variable] !== NONE) emitter.emit(arithmetic.copyBelief, marginal[variable], belief[variable]);

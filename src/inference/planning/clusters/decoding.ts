@@ -29,7 +29,7 @@ export function emitDecoding(slots: Slots, budget: number): number {
   if (!region)
     throw new LimitExceededError('The most probable assignment needs larger tables than clusterBudget allows.');
   // What a table sent to its variable is a message, and the table itself stands in for it.
-  for (const node of region.factors) slots.belief[node] = NONE;
+  for (const node of region.factors) if (schemes[node].isFinite) slots.belief[node] = NONE;
   for (const root of new Passes(slots, region).collect()) emitter.emit(subtract, result, result, root);
   const passes = new Passes(slots, { ...region, shapes: shapesOf(region.tree, region.sizes, new Shapes(maximising)) });
   for (const root of passes.collect()) emitter.emit(adder(1), result, result, root);

@@ -56,19 +56,21 @@ export function planRegion(
 ): Region | undefined {
   const { structure, indices, budget } = clustering;
   const { schemes } = structure;
+  const { isFinite } = schemes[inherited[0] ?? nodes[0]];
   const most = inherited.length + nodes.length;
   let [variables, sizes, factors] = [most, most, most].map((length) => new Int32Array(length));
   const scopes = new Lists(nodes.length + 2);
   let count = 0;
   for (let i = 0; i < most; i++) {
     const node = i < inherited.length ? inherited[i] : nodes[i - inherited.length];
-    const { family, joint } = schemes[node];
-    if (family) {
+    const { family, joint, table } = schemes[node];
+    if (family && schemes[node].isFinite === isFinite) {
       variables[count] = node;
       sizes[count] = family.size;
       indices[node] = count++;
     }
-    if (i < inherited.length || !isFactor(node)) continue;
+    // A gate's table lies among finite variables, and its own variable may lie among continuous ones.
+    if (i < inherited.length || !isFactor(node) || (table !== undefined) !== isFinite) continue;
     factors[scopes.count] = node;
     for (let j = 0; j < joint.length; j++) scopes.push(indices[structure.variableAt(node, joint[j])]);
     scopes.close();
@@ -82,7 +84,6 @@ export function planRegion(
     for (const variable of clique) scopes.push(indices[variable]);
     scopes.close();
   }
-  const { isFinite } = schemes[variables[0]];
   const ordering = findOrdering({ sizes, scopes, isFinite, budget, cost: (own) => shapes.algebra.cost(own) });
   if (!ordering) return undefined;
   const tree = new JunctionTree(ordering, scopes);
