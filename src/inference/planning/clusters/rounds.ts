@@ -32,7 +32,9 @@ export function planRounds(structure: Structure, block: readonly number[], plan:
   // What is barren says nothing of the rest, so it comes after all the evidence.
   const nodes = block.toSorted((one, other) => (status[one] & Status.Barren) - (status[other] & Status.Barren));
   const inputsOf = (node: number): number[] =>
-    status[node] & Status.Core && !schemes[node].table ? schemes[node].jointInputs.map((port) => structure.variableAt(node, port)) : [];
+    status[node] & Status.Core && !schemes[node].table
+      ? schemes[node].jointInputs.map((port) => structure.variableAt(node, port))
+      : [];
   const sizeOf = (variable: number): number => (schemes[variable].family as Family).size;
   const lastUsers = new Map(nodes.flatMap((node) => inputsOf(node).map((input) => [input, node] as const)));
   const live = new Set<number>();

@@ -1,0 +1,55 @@
+import { expect } from 'chai';
+import {
+  add,
+  createRegistry,
+  definePlugin,
+  Factor,
+  FlatRule,
+  GaussianFamily,
+  gaussianForms,
+  infer,
+  messageRule,
+  model,
+  normal,
+  potentialOffsets,
+  registerFactor,
+  standardPlugins,
+  type Kernel,
+  type Ports,
+  type Variable,
+} from 'marginalia';
+
+@registerFactor('noisyDoubling')
+class NoisyDoubling extends Factor<'scalar', { x: Variable<'scalar'> }> {
+  connect(ports: Ports) {
+    ports.input('x', this.parameters.x, gaussianForms.scalar);
+    return GaussianFamily.scalar;
+  }
+}
+
+@messageRule({ factor: NoisyDoubling, gives: 'potential', needs: {} })
+class DoublingPotential extends FlatRule {
+  override resultLength() {
+    return potentialOffsets(1, 2).length;
+  }
+
+  kernel(): Kernel {
+    const potential = Float64Array.of(2, -1, 0, 1, 0);
+    return (data, out) => data.set(potential, out);
+  }
+}
+
+describe("a plugin's factor", () => {
+  it('is exact on a loop with a potential as its only rule', () => {
+    const plugin = definePlugin({ name: 'doubling', provides: [NoisyDoubling, DoublingPotential] });
+    const tripled = model((m) => {
+      const x = m.latent(normal({ mean: 0, variance: 1 }));
+      m.observe(add(new NoisyDoubling({ x }), x), 5);
+      return x;
+    });
+    const registry = createRegistry([...standardPlugins, plugin]);
+    const { posteriors, logEvidence } = infer(tripled, undefined, { registry, requireExact: true });
+    expect(posteriors.mean()).to.be.closeTo(1.5, 1e-14);
+    expect(logEvidence).to.be.closeTo(-0.5 * (2.5 + Math.log(20 * Math.PI)), 1e-14);
+  });
+});
