@@ -49,7 +49,7 @@ export class StageEmitter {
   emit(stage: number): void {
     const { tables } = this.context;
     this.stage = stage;
-    if (this.stages.ranks[stage] === Rank.Finite) tables?.emitGateTables();
+    if (this.stages.ranks[stage] === Rank.Finite) tables?.emitGateTables((variable) => this.holds(variable));
     else tables?.emitGateMessages((variable) => this.holds(variable));
     this.gather();
     if (this.tree) this.solve(this.tree);

@@ -2,6 +2,7 @@ import { Flag, type ModelGraph } from '../../model/recording/graph.js';
 import { Standing, type Catalogue } from '../schemes/catalogue.js';
 import { Role, type Scheme } from '../schemes/scheme.js';
 import { Operand } from '../schemes/step.js';
+import { factorise } from './factorisation.js';
 import { Partition } from './partition.js';
 import { NodeFailure } from './tape.js';
 
@@ -47,6 +48,8 @@ export class Structure {
   readonly needingCluster: number[] = [];
   /** The first node found that makes the result inexact, or -1. */
   inexactNode = -1;
+  /** Whether any factor but a table has a cut port. */
+  private hasCuts = false;
 
   constructor(
     readonly graph: ModelGraph,
@@ -57,6 +60,7 @@ export class Structure {
     this.users = graph.columns.ints(graph.count);
     this.blocks = new Partition(graph.columns.ints(graph.count));
     this.chooseSchemes();
+    if (graph.hasFactorised || this.hasCuts) factorise(this, catalogue);
     this.findBlocks();
   }
 
@@ -128,12 +132,12 @@ export class Structure {
         let standing: number = Standing.Informed;
         if (status[node] !== 0 || signature.isObserved || !signature.family) {
           status[node] = Status.Informed;
-          if (graph.hasFactorised && this.touchesFactorised(node)) standing = Standing.Factorised;
         } else if (users[node] > 0 || flags[node] & Flag.Wanted) {
           status[node] = Status.Barren;
           standing = users[node] > 0 || flags[node] & Flag.Carried ? Standing.Barren : Standing.Leaf;
         } else continue;
-        schemes[node] = catalogue.scheme(signature, standing);
+        const scheme = (schemes[node] = catalogue.scheme(signature, standing));
+        if (scheme.isCoupling && !scheme.table) this.hasCuts = true;
         const informed = status[node] & Status.Informed;
         const { latentInputs, optionInputs } = signature;
         for (let i = 0; i < latentInputs.length; i++) {
@@ -161,12 +165,6 @@ export class Structure {
     }
   }
 
-  private touchesFactorised(node: number): boolean {
-    const { flags } = this.graph;
-    const inputs = this.graph.signature(node).latentInputs.map((position) => this.variableAt(node, position));
-    return [node, ...inputs].some((variable) => flags[variable] & Flag.Factorised);
-  }
-
   private findBlocks(): void {
     const { status, schemes } = this;
     for (let node = 0; node < status.length; node++) {
@@ -177,17 +175,9 @@ export class Structure {
         if (schemes[node].isApproximate) this.markInexact(node);
         continue;
       }
-      if (schemes[node].alternatives.length > 0) schemes[node] = this.leastShared(node);
       this.findPurity(node);
       this.enlist(node);
     }
-  }
-
-  /** Of equally factorised schemes, the one that cuts the variable with most users: a parameter, not a state. */
-  private leastShared(node: number): Scheme {
-    const load = ({ jointInputs }: Scheme): number =>
-      jointInputs.reduce((sum, position) => sum + this.users[this.variableAt(node, position)], 0);
-    return this.schemes[node].alternatives.reduce((best, scheme) => (load(scheme) <= load(best) ? scheme : best));
   }
 
   private findPurity(node: number): void {

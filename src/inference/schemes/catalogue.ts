@@ -56,7 +56,8 @@ export class Catalogue {
     const isBarren = standing >= Standing.Barren;
     const book = new RuleBook(this.registry, signature, isBarren);
     let scheme: Scheme;
-    if (hasFinitePorts(signature)) scheme = tableScheme(book, standing === Standing.Leaf);
+    if (hasFinitePorts(signature))
+      scheme = tableScheme(book, standing === Standing.Leaf, standing === Standing.Factorised);
     else if (isBarren) scheme = barrenScheme(book, standing === Standing.Leaf);
     else scheme = informedScheme(book, standing === Standing.Factorised);
     // Filling the gap keeps the array dense, and so quick to read.
