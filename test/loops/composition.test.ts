@@ -132,6 +132,26 @@ describe('a clustered block', () => {
         return [x, kind];
       }));
 
+    for (const isRelated of [false, true]) {
+      it(`takes a prior that two ${isRelated ? 'related' : 'independent'} categories select`, () =>
+        expectSame((m, isLoopy) => {
+          const a = m.latent(bernoulli({ p: 0.6 }));
+          const b = m.latent(bernoulli({ p: isRelated ? select(a, [0.2, 0.7]) : 0.3 }));
+          const mean = isLoopy
+            ? select(
+                [a, b],
+                [
+                  [0, 1],
+                  [2, 3],
+                ],
+              )
+            : select(m.latent(joint([a, b])), [0, 1, 2, 3]);
+          const x = m.latent(normal({ mean, variance: 1 }));
+          m.observe(normal({ mean: via(isLoopy && isRelated, x), variance: 1 }), 2);
+          return [x, a, b];
+        }));
+    }
+
     it('learns the coefficient of an autoregression', () =>
       expectSame((m, isLoopy) => {
         const gain = m.latent(normal({ mean: 0.5, variance: 1 }));

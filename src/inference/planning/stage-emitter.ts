@@ -120,7 +120,7 @@ export class StageEmitter {
       if (!(status & Status.Informed) || status & Status.ForwardOnly) continue;
       const scheme = schemes[node];
       if (status & Status.Core) this.concludeCore(node);
-      else if (scheme.family && this.holds(node)) {
+      if ((!(status & Status.Core) || scheme.straddles) && scheme.family && this.holds(node)) {
         if (status & Status.Passive) slots.pushForward(node, slots.marginal[node]);
         else if (!this.isClustered(node)) this.concludeSource(node);
       }

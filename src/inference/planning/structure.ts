@@ -91,7 +91,7 @@ export class Structure {
   /** The root of the block of a node's joint ports. */
   blockOf(node: number): number {
     const scheme = this.schemes[node];
-    return this.blocks.rootOf(scheme.family ? node : this.variableAt(node, scheme.joint[0]));
+    return this.blocks.rootOf(scheme.family && !scheme.straddles ? node : this.variableAt(node, scheme.joint[0]));
   }
 
   markInexact(node: number): void {
@@ -114,8 +114,9 @@ export class Structure {
     const { jointInputs } = scheme;
     const { operands } = this.graph;
     const first = this.graph.firstEdge[node];
-    const anchor = scheme.family ? node : operands[first + jointInputs[0]];
-    for (let i = scheme.family ? 0 : 1; i < jointInputs.length; i++) {
+    const isOwnJoint = scheme.family !== undefined && !scheme.straddles;
+    const anchor = isOwnJoint ? node : operands[first + jointInputs[0]];
+    for (let i = isOwnJoint ? 0 : 1; i < jointInputs.length; i++) {
       const edge = first + jointInputs[i];
       if (!this.blocks.join(anchor, operands[edge])) this.loopEdges.set(edge, node);
     }

@@ -44,7 +44,8 @@ export class TreeSolver {
 
   /** The edge to a variable's own factor, if that is a core factor. */
   definingEdge(variable: number): number {
-    return this.slots.structure.status[variable] & Status.Core ? this.slots.graph.outEdge(variable) : NO_EDGE;
+    const { structure, schemes, graph } = this.slots;
+    return structure.status[variable] & Status.Core && !schemes[variable].straddles ? graph.outEdge(variable) : NO_EDGE;
   }
 
   /** Adds the tree of a variable, unless it has been added. Returns whether the variable became a root. */

@@ -49,6 +49,8 @@ export class Scheme {
   readonly family: Family | undefined;
   readonly arithmetic: Arithmetic;
   readonly isFinite: boolean;
+  /** It is a gate whose table lies in one block, and whose continuous variable in another. */
+  readonly straddles: boolean;
   /** The factor's message to `out`. */
   readonly forward: Step | undefined;
   /** Its variable is a function of one latent input, so pushing that input's marginal through gives its own. */
@@ -87,6 +89,7 @@ export class Scheme {
     this.jointInputs = joint.filter((position) => position !== this.out);
     this.arithmetic = (this.family && arithmeticOf(this.family)) as Arithmetic;
     this.isFinite = this.family instanceof FiniteFamily;
+    this.straddles = role === Role.Joint && cut.includes(this.out);
     this.forward = this.family && messages[this.out];
     this.needsCluster = role === Role.Joint && !messages[joint[joint.length - 1]];
     this.isCoupling = cut.length > 0;

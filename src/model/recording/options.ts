@@ -120,6 +120,30 @@ function plainSelector(recorder: Recorder, { by, options }: Selection, form: Val
   return node;
 }
 
+/** Nor does a conditional probability table: distinct latent selectors, with constants at the last level. */
+function plainTable(recorder: Recorder, { by, options }: Selection): Table | undefined {
+  if (!Array.isArray(by)) return undefined;
+  const selectors: number[] = [];
+  let level: unknown[] = [options];
+  for (const selector of by) {
+    if (!(selector instanceof Variable)) return undefined;
+    const node = recorder.nodeOf(selector);
+    const { kind, size } = recorder.familyOf(node);
+    if (kind !== 'finite' || selectors.includes(node) || level.length * size > MAX_TABLE_ENTRIES) return undefined;
+    if (recorder.standIn(node, forms.value) !== undefined) return undefined;
+    const next: unknown[] = [];
+    for (const part of level) {
+      if (!Array.isArray(part) || part.length !== size) return undefined;
+      for (let i = 0; i < size; i++) next.push(part[i]);
+    }
+    selectors.push(node);
+    level = next;
+  }
+  return level.some((option) => !Array.isArray(option) && isSymbolic(option))
+    ? undefined
+    : { selectors, options: level };
+}
+
 /** Gives a selector a port, unless it has one, and returns the port's position. */
 export function attachSelector(attachments: Attachments, node: number): number {
   const { signature, operands, base, graph } = attachments;
@@ -237,7 +261,8 @@ export function attachSelection(
 ): Layout {
   const { attachments } = recorder;
   const plain = plainSelector(recorder, selection, form);
-  const table = plain === undefined ? new Tabulation(recorder, form).of(selection) : undefined;
+  const table =
+    plain === undefined ? (plainTable(recorder, selection) ?? new Tabulation(recorder, form).of(selection)) : undefined;
   if (table?.selectors.length === 0) return recorder.input(port, table.options[0], form, name);
   const { options } = table ?? selection;
   const latent = firstVariable(options);
