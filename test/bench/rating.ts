@@ -8,8 +8,9 @@ const [MEAN, STD, LUCK, DRIFT, DRAW_PROBABILITY] = [25, 25 / 3, 25 / 6, 25 / 300
 const MARGIN = normalQuantile((1 + DRAW_PROBABILITY) / 2) * Math.SQRT2 * LUCK;
 const [WIN, DRAW] = [new Interval(MARGIN, Infinity), new Interval(-MARGIN, MARGIN)];
 
-const PLAYERS = 20;
-const GAMES = Array.from({ length: 100 }, (_, i) => ({
+// A short season keeps the peer's batches as brief as ours, so that a busy machine interrupts both alike.
+const PLAYERS = 4;
+const GAMES = Array.from({ length: 10 }, (_, i) => ({
   first: (7 * i) % PLAYERS,
   second: (7 * i + 1 + (i % (PLAYERS - 1))) % PLAYERS,
   isDraw: i % 10 === 0,

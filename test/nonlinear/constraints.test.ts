@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { Ball, Beta, Domain, EmptySpace, FiniteDomain, Gamma, ImpossibleEvidenceError, Integers } from 'marginalia';
 import { add, categorical, infer, Interval, InverseGamma, model, MvNormal, Normal, normal } from 'marginalia';
-import { Point, Rectangle, Sphere, subtract, unionDomain, type Distribution } from 'marginalia';
+import { FullSpace, Point, Rectangle, Sphere, subtract, unionDomain, type Distribution } from 'marginalia';
 import { Polytope } from '../../plugins/polytope/src/index.js';
 import { expectNear, expectSummary, logNormal, merged, onGrid, onPlane, TIGHT } from './support.js';
 
@@ -215,6 +215,11 @@ describe('a constraint on a Gaussian vector', () => {
   it('comes close on a box for correlated entries, also far out', () => {
     expectGrid(correlated(0.8), new Rectangle([0, -1], [2, 3]), [0, -1], [2, 3], 5e-3);
     expectGrid(correlated(0.8), new Rectangle([50, -30], [50.1, -29.9]), [50, -30], [50.1, -29.9], 1e-3);
+  });
+
+  it('changes nothing if the domain is everything', () => {
+    const { posteriors, logEvidence } = constrained(correlated(0.8), new FullSpace());
+    expectNear([posteriors.mean(), posteriors.variance(), logEvidence], [0.3, -0.2, 1, 2, 0], 1e-14);
   });
 
   it('counts the overlap of boxes once', () => {

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { Beta, ContinuousMultivariateLogPdf, ContinuousUnivariateLogPdf, Gamma, HalfLine, infer } from 'marginalia';
 import { LogNormal, Mixture, model, MvNormal, Normal, Poisson, StudentT, Uniform } from 'marginalia';
-import type { Density, Distribution } from 'marginalia';
+import { Interval, unionDomain, type Density, type Distribution } from 'marginalia';
 import { expectNear, expectSummary, logNormal, merged, onGrid, onPlane } from './support.js';
 
 function weighed<Value extends number | number[]>(prior: Distribution<Value>, density: Density) {
@@ -107,6 +107,19 @@ describe('a weight on a number', () => {
       );
     });
   }
+
+  it('settles on a gamma variable whose sites pull it apart', () => {
+    const { posteriors, converged } = infer(
+      model((m) => {
+        const x = m.latent(new Gamma({ shape: 2, rate: 1 }));
+        m.constrain(x, unionDomain(new Interval(0, 0.1), new Interval(6, 9)));
+        m.weight(x, new StudentT({ degreesOfFreedom: 1, location: 1, scale: 0.1 }));
+        return x;
+      }),
+    );
+    expect(posteriors.mean()).to.be.within(0, 9);
+    expect(converged).to.equal(true);
+  });
 
   it('integrates through poles at the ends of the support', () => {
     // With x = sin² u, the arcsine density is 2 / π in u.

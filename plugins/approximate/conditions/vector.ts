@@ -1,4 +1,4 @@
-import { constant, Constraint, Density, Domain, FlatRule, message, messageRule } from 'marginalia/core';
+import { constant, Constraint, Density, Domain, FlatRule, FullSpace, message, messageRule } from 'marginalia/core';
 import { Rectangle, ThinDomain, Weight, type Kernel, type Layout, type RuleContext } from 'marginalia/core';
 import { MvNormal } from '../../gaussian/index.js';
 import { withinBox, withinBoxes } from '../numerics/boxes.js';
@@ -56,6 +56,7 @@ class VectorConstraintSite extends VectorSite<Domain> {
 
   protected project(domain: Domain, prior: Gaussian, variable: Layout): Tilted | undefined {
     const parts = partsOf(domain, variable, 'The domain').filter((part) => !(part instanceof ThinDomain));
+    if (parts[0] instanceof FullSpace) return { ...prior, logMass: 0 };
     if (parts.every((part) => part instanceof Rectangle)) return withinBoxes(prior, parts);
     return sampleProduct(prior, (x) => this.logWeight(domain, x), searchFor(domain, prior));
   }

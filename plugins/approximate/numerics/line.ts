@@ -79,7 +79,11 @@ function extend(points: number[], f: Curve, spread: number, lower: number, upper
 
 function remembered(f: Curve): Curve {
   const known = new Map<number, number>();
-  return (t) => known.get(t) ?? (known.set(t, f(t)).get(t) as number);
+  return (t) => {
+    let value = known.get(t);
+    if (value === undefined) known.set(t, (value = f(t)));
+    return value;
+  };
 }
 
 /**

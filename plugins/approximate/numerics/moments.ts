@@ -49,7 +49,11 @@ export interface Tilted extends Gaussian {
   readonly logMass: number;
 }
 
-export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
+export function range(length: number): number[] {
+  const indices: number[] = [];
+  for (let i = 0; i < length; i++) indices.push(i);
+  return indices;
+}
 
 export function inner(left: readonly number[], right: readonly number[]): number {
   let sum = 0;

@@ -33,6 +33,7 @@ export abstract class TransformMethod {
   readonly iterates: boolean = false;
 
   /**
+   * Fits a line to the map near a Gaussian input.
    * @param map From vectors to vectors: a number is a vector of one entry here.
    * @param covariance It may be singular.
    */

@@ -5,8 +5,6 @@ import { inner, range } from '../numerics/moments.js';
 import { Root } from '../numerics/root.js';
 import { registerTransformMethod, TransformMethod, type Linearization } from './method.js';
 
-type Rows = readonly (readonly number[])[];
-
 const MOST_POINTS = 100_000;
 const MOST_POINTS_PER_AXIS = 100;
 
@@ -31,7 +29,7 @@ class IteratedTangent extends Tangent {
 function regress(
   map: Map<number[], number[]>,
   root: Root,
-  points: Rows,
+  points: number[][],
   weights: number[],
   firstExtra = 0,
 ): Linearization {
@@ -88,7 +86,11 @@ export class Unscented extends TransformMethod {
   }
 
   /** The regression. */
-  linearize(map: Map<number[], number[]>, mean: readonly number[], covariance: Rows): Linearization {
+  linearize(
+    map: Map<number[], number[]>,
+    mean: readonly number[],
+    covariance: readonly (readonly number[])[],
+  ): Linearization {
     const root = new Root({ mean, covariance });
     const axes = range(root.free.length);
     const { alpha, beta, kappa = Math.max(0, 3 - axes.length) } = this;
@@ -120,7 +122,11 @@ export class GaussHermite extends TransformMethod {
   }
 
   /** The regression. */
-  linearize(map: Map<number[], number[]>, mean: readonly number[], covariance: Rows): Linearization {
+  linearize(
+    map: Map<number[], number[]>,
+    mean: readonly number[],
+    covariance: readonly (readonly number[])[],
+  ): Linearization {
     const root = new Root({ mean, covariance });
     const axes = range(root.free.length);
     const count = this.points ?? Math.max(3, Math.min(20, Math.floor(1001 ** (1 / axes.length))));
