@@ -10,7 +10,9 @@ function chooseScheme(structure: Structure, catalogue: Catalogue, node: number, 
   const load = ({ joint }: Scheme): number =>
     joint.reduce((sum, position) => {
       const variable = structure.variableAt(node, position);
-      return isLoner[variable] ? Infinity : sum + structure.users[variable];
+      // What a step of a stream carries on has a use in the next step too.
+      const isCarried = (structure.graph.flags[variable] & Flag.Carried) !== 0;
+      return isLoner[variable] ? Infinity : sum + structure.users[variable] + Number(isCarried);
     }, 0);
   const best = scheme.alternatives.reduce((one, other) => (load(other) < load(one) ? other : one), scheme);
   if (load(best) < Infinity) return best;

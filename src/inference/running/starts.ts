@@ -17,7 +17,7 @@ export interface StartSettings {
   readonly initial: ReadonlyMap<number, Distribution> | undefined;
 }
 
-/** The most clusterings to audition, and how many numbers of storage their plans may come to together. */
+/** The most starts to audition, and how many numbers of storage their plans may come to together. */
 const [MAX_AUDITIONS, AUDITION_BUDGET] = [8, 2 ** 20];
 
 function assignerOf({ memory }: ModelGraph, family: Family, { marginals }: Seeding): Assigner {
@@ -61,7 +61,13 @@ export function listStarts(graph: ModelGraph, plan: Plan, { seed, restarts, init
   const { seedings } = plan;
   const { memory } = graph;
   const given: Start = () => initial !== undefined && writeInitial(graph, plan, initial);
-  if (seedings.length === 0) return [[given]];
+  const auditions = Math.max(1, Math.min(MAX_AUDITIONS, Math.floor(AUDITION_BUDGET / plan.memoryLength)));
+  if (seedings.length === 0) {
+    // Judged by vague priors alone, every reading looks like an outlier, and would stay one. Even odds avoid that.
+    const evenOdds: Start = () => true;
+    const hasGates = initial === undefined && plan.stages.some(({ isFinite }) => isFinite);
+    return [hasGates ? [evenOdds, given].slice(0, auditions) : [given]];
+  }
   const assigners = seedings.map((seeding) =>
     assignerOf(graph, graph.signature(seeding.variables[0]).family as Family, seeding),
   );
@@ -85,8 +91,7 @@ export function listStarts(graph: ModelGraph, plan: Plan, { seed, restarts, init
   if (hasFinite || (initial !== undefined && !symmetric.includes(true))) return [[given], ...extra];
   const fromPriors = symmetric.includes(false) ? [given] : [];
   if (seedings.some(({ variables }) => variables.length > 1)) {
-    const length = Math.max(1, Math.min(MAX_AUDITIONS, Math.floor(AUDITION_BUDGET / plan.memoryLength)));
-    return [[...fromPriors, ...Array.from({ length }, (_, tryNumber) => clustered(tryNumber))], ...extra];
+    return [[...fromPriors, ...Array.from({ length: auditions }, (_, tryNumber) => clustered(tryNumber))], ...extra];
   }
   // One reading, as in a step of a stream, makes no clusters. Each option gets its chance to explain it.
   const optionCount = fromPriors.length > 0 ? Math.max(...seedings.map(({ categoryCount }) => categoryCount)) : 1;
