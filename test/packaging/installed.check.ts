@@ -76,7 +76,8 @@ describe('the packed packages, in an empty project', function () {
 
   it('load by require, as the same classes that import gives', () => {
     expect(project.node('require.cjs')).to.equal('true 9');
-    for (const { name } of packages) expect(project.node('-p', `typeof require('${name}')`)).to.equal('object');
+    const types = packages.map(({ name }) => `typeof require('${name}')`);
+    expect(project.node('-p', `[...new Set([${types}])].join()`)).to.equal('object');
   });
 
   it('compile and run the first program of each README, against declarations that are checked too', () => {
