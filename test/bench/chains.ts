@@ -1,4 +1,5 @@
 import { createRng, infer, model, multiply, mvNormal, normal, sampleNormal } from 'marginalia';
+import { smoothChainByHand, smoothWalkByHand } from './hand-written-smoother.js';
 import { checkAgreement, shortestTime, type Row } from './harness.js';
 import { runPython } from './python.js';
 
@@ -106,12 +107,22 @@ export function checkSmoothed(ours: Smoothed, theirs: Smoothed, workload: string
   checkAgreement([ours.logEvidence], [theirs.logEvidence], 1e-8, `${workload}, evidence`);
 }
 
-/** Times a way of smoothing the chain beside statsmodels, and checks the answers. */
-export function againstStatsmodels(workload: string, chain: Chain, smooth: () => Smoothed): Row[] {
+/** Times a way of smoothing the chain beside statsmodels and a hand-written floor, and checks the answers. */
+export function againstStatsmodels(
+  workload: string,
+  chain: Chain,
+  smooth: () => Smoothed,
+  floor = () => smoothChainByHand(chain),
+): Row[] {
+  const found = smooth();
+  checkSmoothed(found, floor(), workload);
   const theirs = runPython<Smoothed & { seconds: number }>('kalman-smoother.py', 'statsmodels', chain);
-  if (!theirs) return [];
-  checkSmoothed(smooth(), theirs, workload);
-  return [{ workload, peer: 'statsmodels', ours: shortestTime(smooth), theirs: theirs.seconds }];
+  if (theirs) checkSmoothed(found, theirs, workload);
+  const ours = shortestTime(smooth);
+  return [
+    ...(theirs ? [{ workload, peer: 'statsmodels', ours, theirs: theirs.seconds }] : []),
+    { workload, peer: 'a hand-written loop', ours, theirs: shortestTime(floor) },
+  ];
 }
 
 export async function benchmarkChains(): Promise<Row[]> {
@@ -119,7 +130,7 @@ export async function benchmarkChains(): Promise<Row[]> {
   const flow = walk.readings.flat();
   const [small, large] = [simulateChain(2, 2, 50_000), simulateChain(16, 8, 5000)];
   return [
-    ...againstStatsmodels('Scalar chain, 100,000 steps, as a loop', walk, () => smoothWalk(flow)),
+    ...againstStatsmodels('Scalar chain, 100,000 steps, as a loop', walk, () => smoothWalk(flow), () => smoothWalkByHand(walk, flow)),
     ...againstStatsmodels('2 states, 50,000 steps, as a loop', small, () => smoothChain(small)),
     ...againstStatsmodels('16 states, 8 readings, 5,000 steps', large, () => smoothChain(large)),
   ];
