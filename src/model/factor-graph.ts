@@ -75,7 +75,7 @@ export function fillBackend(recording: Recording, backend: FactorGraph): FactorG
 /**
  * The factor graph of a model, to draw, to inspect, or to give to an {@link InferenceEngine}. It needs no rules.
  * Constants are no part of it, and an observed variable that is used as a parameter counts there as a constant.
- * @param backend The backend to fill, or the name of a registered class of backend.
+ * After the data may come the backend to fill, or the name of a registered class of backend.
  * @group Backends
  */
 export function factorGraph<Data>(

@@ -68,7 +68,7 @@ export abstract class Factor<Kind extends VariableKind = VariableKind, Parameter
    * @returns The family of the factor's variable. A factor that is short for others attaches nothing, and returns
    * their description instead. A constraint or a weight has no variable, and returns nothing.
    */
-  abstract connect(ports: Ports): Family | Factor<Kind> | Variable<Kind> | undefined;
+  abstract connect(ports: Ports): Family | NoInfer<Factor<Kind> | Variable<Kind>> | undefined;
 }
 
 /**

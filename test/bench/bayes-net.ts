@@ -31,9 +31,9 @@ function randomTable([size, ...rest]: readonly number[], rng: Rng): ProbabilityT
   return weights.map((weight) => weight / total);
 }
 
-function randomNetwork(rng: Rng): BayesNet {
+function randomNetwork(size: number, rng: Rng): BayesNet {
   const variables: VariableDefinition[] = [];
-  for (let i = 0; i < VARIABLES; i++) {
+  for (let i = 0; i < size; i++) {
     const states = Array.from({ length: pick([2, 3, 4], rng) }, (_, state) => `s${state}`);
     const parents = pickSeveral(variables.slice(-REACH), pick(PARENT_COUNTS, rng), rng);
     const table = randomTable([...parents.map((parent) => parent.states.length), states.length], rng);
@@ -63,6 +63,17 @@ function toBayesjs({ variables }: BayesNet): INetwork {
   return Object.fromEntries(nodes.map((node) => [node.id, node]));
 }
 
+export function networkWorkload(size: number, queryCount: number) {
+  const rng = createRng(1);
+  const network = randomNetwork(size, rng);
+  const queries = Array.from({ length: queryCount }, (): States => {
+    const observed = pickSeveral(network.variables, FINDINGS, rng);
+    return Object.fromEntries(observed.map(({ name, states }) => [name, pick(states, rng)]));
+  });
+  const run = () => queries.map((evidence) => network.query({ ...evidence }, { requireExact: true }).posteriors);
+  return { network, queries, run };
+}
+
 /**
  * Times all the marginals of a generated network, under evidence on other variables at each query.
  *
@@ -71,14 +82,8 @@ function toBayesjs({ variables }: BayesNet): INetwork {
  */
 export async function benchmarkBayesNet(): Promise<Row[]> {
   const workload = `All marginals of a network of ${VARIABLES} variables`;
-  const rng = createRng(1);
-  const network = randomNetwork(rng);
+  const { network, queries, run: ours } = networkWorkload(VARIABLES, QUERIES);
   const peerNetwork = toBayesjs(network);
-  const queries = Array.from({ length: QUERIES }, (): States => {
-    const observed = pickSeveral(network.variables, FINDINGS, rng);
-    return Object.fromEntries(observed.map(({ name, states }) => [name, pick(states, rng)]));
-  });
-  const ours = () => queries.map((evidence) => network.query({ ...evidence }, { requireExact: true }).posteriors);
   const theirs = () => queries.map((evidence) => bayesjs.inferAll(peerNetwork, { ...evidence }, { precision: 12 }));
   const flatten = (answers: Record<string, Record<string, number>>[]): number[] =>
     answers.flatMap((answer) => network.variables.flatMap(({ name, states }) => states.map((s) => answer[name][s])));

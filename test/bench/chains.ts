@@ -130,7 +130,12 @@ export async function benchmarkChains(): Promise<Row[]> {
   const flow = walk.readings.flat();
   const [small, large] = [simulateChain(2, 2, 50_000), simulateChain(16, 8, 5000)];
   return [
-    ...againstStatsmodels('Scalar chain, 100,000 steps, as a loop', walk, () => smoothWalk(flow), () => smoothWalkByHand(walk, flow)),
+    ...againstStatsmodels(
+      'Scalar chain, 100,000 steps, as a loop',
+      walk,
+      () => smoothWalk(flow),
+      () => smoothWalkByHand(walk, flow),
+    ),
     ...againstStatsmodels('2 states, 50,000 steps, as a loop', small, () => smoothChain(small)),
     ...againstStatsmodels('16 states, 8 readings, 5,000 steps', large, () => smoothChain(large)),
   ];

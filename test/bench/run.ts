@@ -39,7 +39,13 @@ const rounded = (value: number) => String(Number(value.toPrecision(3)));
 const megabytes = (bytes: number) => `${Math.round(bytes / 1e6)} MB`;
 
 function duration(seconds: number): string {
-  const [unit, size] = ([['s', 1], ['ms', 1e-3], ['µs', 1e-6]] as const).find(([, least]) => seconds >= least) ?? ['ns', 1e-9];
+  const [unit, size] = (
+    [
+      ['s', 1],
+      ['ms', 1e-3],
+      ['µs', 1e-6],
+    ] as const
+  ).find(([, least]) => seconds >= least) ?? ['ns', 1e-9];
   return `${rounded(seconds / size)} ${unit}`;
 }
 
@@ -64,9 +70,19 @@ function printComparisons(suites: string[]): void {
 
 function printScaling(): void {
   type Measured = Record<'cold' | 'warm' | 'peak' | 'growth', number>;
-  printHeader(['Workload', 'Cold', 'Warm', 'Warm, among other models', 'Time at 10× the data', 'Memory at 10×', 'Peak at 10×']);
+  printHeader([
+    'Workload',
+    'Cold',
+    'Warm',
+    'Warm, among other models',
+    'Time at 10× the data',
+    'Memory at 10×',
+    'Peak at 10×',
+  ]);
   for (const name of Object.keys(workloads)) {
-    const [alone, mixed, large] = [['1'], ['1', 'mixed'], ['10']].map((how) => probe<Measured>('workload', name, ...how));
+    const [alone, mixed, large] = [['1'], ['1', 'mixed'], ['10']].map((how) =>
+      probe<Measured>('workload', name, ...how),
+    );
     const ratios = [large.warm / alone.warm, large.growth / alone.growth].map((ratio) => `${ratio.toFixed(1)}×`);
     printRow([name, ...[alone.cold, alone.warm, mixed.warm].map(duration), ...ratios, megabytes(large.peak)]);
   }

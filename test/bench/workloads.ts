@@ -1,4 +1,17 @@
-import { add, bernoulli, beta, gamma, infer, Interval, model, mostProbable, normal, poisson, select, transform } from 'marginalia';
+import {
+  add,
+  bernoulli,
+  beta,
+  gamma,
+  infer,
+  Interval,
+  model,
+  mostProbable,
+  normal,
+  poisson,
+  select,
+  transform,
+} from 'marginalia';
 import { networkWorkload } from './bayes-net.js';
 import { simulateChain, simulateWalk, smoothChain, smoothWalk } from './chains.js';
 import { hiddenMarkovWorkload, mixtureWorkload } from './learning.js';

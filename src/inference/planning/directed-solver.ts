@@ -7,10 +7,15 @@ import { NONE, type Slots } from './slots.js';
  * and down as they are visited first to last.
  *
  * On the way up, a variable's `likelihood` is the product of what the users visited so far have sent. Each user keeps
- * the product before its own message in `toFactor`. On the way down, `pooled` gathers those that come before it.
+ * the product before its own message in `toFactor`. On the way down, `earlier` gathers those that come before it.
  */
 export class DirectedSolver {
-  constructor(private readonly slots: Slots) {}
+  /** Kept apart from `pooled`, which decoding reads afterwards. */
+  private readonly earlier: Int32Array;
+
+  constructor(private readonly slots: Slots) {
+    this.earlier = slots.graph.columns.ints(slots.graph.count);
+  }
 
   /** Emits the message from a core factor to its input. All the users of its variable must have sent theirs. */
   sendUp(node: number): void {
@@ -34,15 +39,16 @@ export class DirectedSolver {
 
   /** Emits the belief and the marginal of a core factor's variable. Its input must have its own. */
   sendDown(node: number): void {
-    const { slots } = this;
+    const { slots, earlier } = this;
     const { pooled, toFactor, graph } = slots;
     const { jointInputs, forward, isPushforward } = slots.schemes[node];
     const edge = graph.firstEdge[node] + jointInputs[0];
     const input = graph.operands[edge];
     const fromLater = toFactor[edge];
+    const fromEarlier = earlier[input] === NONE ? pooled[input] : earlier[input];
     slots.emitter.subject = input;
-    toFactor[edge] = slots.combinedBriefly(input, slots.multiplied(input, pooled[input], fromLater));
-    if (fromLater !== NONE) pooled[input] = slots.multiplied(input, pooled[input], slots.toVariable[edge]);
+    toFactor[edge] = slots.combinedBriefly(input, slots.multiplied(input, fromEarlier, fromLater));
+    if (fromLater !== NONE) earlier[input] = slots.multiplied(input, fromEarlier, slots.toVariable[edge]);
     slots.belief[node] = slots.compute(forward as Step, node);
     if (isPushforward) slots.pushForward(node, slots.marginal[node]);
     else slots.emitMarginal(node);
