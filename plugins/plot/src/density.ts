@@ -17,8 +17,9 @@ export interface DensityOptions extends ChartOptions {
 type Curve = [x: number, height: number][];
 
 const TAIL = 0.0005;
-/** Heavy tails are cut this many interquartile ranges past the quartiles. */
+/** Heavy tails are cut this many interquartile ranges past the quartiles, unless that hides more than `MOST_CUT`. */
 const FENCE = 5;
+const MOST_CUT = 0.02;
 const CURVE_POINTS = 241;
 const MOST_STEMS = 10_000;
 
@@ -36,7 +37,8 @@ function bulkOf(density: Density): Range {
   if (values) return extent(values);
   const [low, first, third, high] = [TAIL, 0.25, 0.75, 1 - TAIL].map((p) => distribution.quantile(p));
   const reach = density.isDiscrete() ? Infinity : FENCE * (third - first);
-  const [lower, upper] = [Math.max(low, first - reach), Math.min(high, third + reach)];
+  const lower = Math.max(low, Math.min(first - reach, distribution.quantile(MOST_CUT)));
+  const upper = Math.min(high, Math.max(third + reach, distribution.quantile(1 - MOST_CUT)));
   const orEnd = (x: number, end: number): number => (Math.abs(x - end) < (upper - lower) / 10 ? end : x);
   return [orEnd(lower, distribution.quantile(0)), orEnd(upper, distribution.quantile(1))];
 }

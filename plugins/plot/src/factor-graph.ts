@@ -18,16 +18,22 @@ export interface FactorGraphOptions extends PlotOptions {
 type Box = GraphNode & { x: number; y: number; width: number; height: number };
 type Route = GraphEdge & { x: number; y: number; points: { x: number; y: number }[] };
 
-const MOST_NODES = 400;
-const MOST_EDGES = 800;
+const MOST_NODES = 200;
+const MOST_EDGES = 400;
 const WIDEST_LABEL = 240;
 const PORT_SIZE = 10;
 const LINE = '#7b8794';
 
+/** Starts a route at the middle of the side that faces its target, or it could pass behind a neighbouring box. */
+function startFromFace({ points }: Route, { x, y, width, height }: Box, direction: string): void {
+  const [dx, dy] = direction === 'down' ? [0, Math.sign(points[1].y - y)] : [Math.sign(points[1].x - x), 0];
+  points[0] = { x: x + (dx * width) / 2, y: y + (dy * height) / 2 };
+}
+
 function arrange(graph: ModelBackend, direction: string): { boxes: Box[]; routes: Route[]; size: number[] } {
   const { nodes, edges } = readGraph(graph);
   const arranged = new Graph<GraphLabel, NodeLabel, EdgeLabel>({ multigraph: true });
-  arranged.setGraph({ rankdir: direction === 'down' ? 'TB' : 'LR', nodesep: 22, ranksep: 22, edgesep: 14 });
+  arranged.setGraph({ rankdir: direction === 'down' ? 'TB' : 'LR', nodesep: 22, ranksep: 30, edgesep: 14 });
   const boxes = nodes.map((node) => {
     const label = fitted(node.label, WIDEST_LABEL);
     const [height, padding] = node.role === 'factor' ? [22, 12] : [28, 20];
@@ -48,6 +54,7 @@ function arrange(graph: ModelBackend, direction: string): { boxes: Box[]; routes
     return route as GraphEdge as Route;
   });
   if (nodes.length > 0) layout(arranged);
+  for (const route of routes) startFromFace(route, arranged.node(route.from) as Box, direction);
   const { width = 0, height = 0 } = arranged.graph();
   return { boxes, routes, size: [width, height] };
 }
@@ -83,7 +90,7 @@ function boxMarks(boxes: readonly Box[], role: GraphNode['role']): Plot.Markish[
 }
 
 /**
- * Draws a factor graph of up to 400 nodes. Factors are dark boxes, and observed variables are shaded.
+ * Draws a factor graph of up to 200 nodes. Factors are dark boxes, and observed variables are shaded.
  *
  * @example
  * ```ts

@@ -111,6 +111,8 @@ describe('plotDensity', () => {
     expect(Math.max(...arcsine.map(([, y]) => y))).to.be.within(1, 5);
     const [cauchy] = read(plotDensity(new StudentT({ degreesOfFreedom: 1 })), 'line');
     expect(cauchy[0][0]).to.be.within(-20, -5);
+    const [peaks] = read(plotDensity(new Mixture([standard, new Normal({ mean: 50, std: 1 })], [9, 1])), 'line');
+    expect(peaks[peaks.length - 1][0]).to.be.above(50);
   });
 
   it('needs a range for an unnormalised density without bounds', () => {
