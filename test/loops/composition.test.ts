@@ -282,6 +282,15 @@ describe('a clustered block', () => {
       });
     }
 
+    it('iterates an expansion to the same mode as on a tree', () =>
+      expectSame((m, isLoopy) => {
+        const { whole, times } = unknowns(m, isLoopy, 2, 4);
+        m.observe(normal({ mean: times([1, -1]), variance: 1 }), 0.5);
+        const mean = transform((x: number) => Math.exp(x), times([1, 2]), { method: 'linearize', iterate: true });
+        m.observe(normal({ mean, variance: 0.01 }), 5);
+        return [whole];
+      }));
+
     it('expands a prediction at the posterior', () =>
       expectSame((m, isLoopy) => {
         const { whole, times } = unknowns(m, isLoopy, 2, 1);

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import {
   bernoulli,
   categorical,
+  createRng,
   ImpossibleEvidenceError,
   infer,
   joint,
@@ -30,6 +31,46 @@ describe('finite loops', () => {
       posteriors.forEach((found, i) => expectClose(found.probabilities(), jointOf([i]), 1e-11, `node ${i}`, 1));
     };
     fc.assert(fc.property(fc.nat(), fc.integer({ min: 2, max: 9 }), check), { seed: 1, numRuns: 200 });
+  });
+
+  it('match enumeration where clusters have thousands of entries', () => {
+    const spinCount = 14;
+    const check = (seed: number) => {
+      const rng = createRng(seed);
+      const indices = Array.from({ length: spinCount }, (_, i) => i);
+      const bonds = indices
+        .flatMap((i) =>
+          indices.slice(0, i).map((j) => ({
+            i,
+            j,
+            table: [
+              [rng(), rng()],
+              [rng(), rng()],
+            ],
+          })),
+        )
+        .filter(() => rng() < 0.7);
+      const glass = model((m) => {
+        const spins = indices.map(() => m.latent(bernoulli({ p: 0.5 })));
+        for (const { i, j, table } of bonds) m.observe(bernoulli({ p: select([spins[i], spins[j]], table) }), 1);
+        return spins;
+      });
+      const weights = Array.from({ length: 2 ** spinCount }, (_, bits) =>
+        bonds.reduce((weight, { i, j, table }) => weight * table[(bits >> i) & 1][(bits >> j) & 1], 2 ** -spinCount),
+      );
+      const total = weights.reduce((sum, weight) => sum + weight);
+      const expected = indices.map(
+        (i) => weights.reduce((sum, weight, bits) => sum + weight * ((bits >> i) & 1), 0) / total,
+      );
+      const { posteriors, logEvidence } = infer(glass);
+      expectClose(
+        posteriors.map((spin) => spin.mean()),
+        expected,
+        1e-11,
+      );
+      expect(logEvidence).to.be.closeTo(Math.log(total), 1e-11);
+    };
+    fc.assert(fc.property(fc.nat(), check), { seed: 4, numRuns: 5 });
   });
 
   it('give the joint posterior of any variables, observed and repeated ones too', () => {

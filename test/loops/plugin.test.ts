@@ -8,7 +8,9 @@ import {
   GaussianFamily,
   gaussianForms,
   infer,
+  Interval,
   messageRule,
+  MissingRuleError,
   model,
   normal,
   potentialOffsets,
@@ -40,16 +42,25 @@ class DoublingPotential extends FlatRule {
 }
 
 describe("a plugin's factor", () => {
+  const plugin = definePlugin({ name: 'doubling', provides: [NoisyDoubling, DoublingPotential] });
+  const registry = createRegistry([...standardPlugins, plugin]);
+
   it('is exact on a loop with a potential as its only rule', () => {
-    const plugin = definePlugin({ name: 'doubling', provides: [NoisyDoubling, DoublingPotential] });
     const tripled = model((m) => {
       const x = m.latent(normal({ mean: 0, variance: 1 }));
       m.observe(add(new NoisyDoubling({ x }), x), 5);
       return x;
     });
-    const registry = createRegistry([...standardPlugins, plugin]);
     const { posteriors, logEvidence } = infer(tripled, undefined, { registry, requireExact: true });
     expect(posteriors.mean()).to.be.closeTo(1.5, 1e-14);
     expect(logEvidence).to.be.closeTo(-0.5 * (2.5 + Math.log(20 * Math.PI)), 1e-14);
+  });
+
+  it('says which rule it lacks when iterations need a start', () => {
+    const bounded = model((m) => {
+      const x = m.latent(normal({ mean: 0, variance: 1 }));
+      m.constrain(new NoisyDoubling({ x }), new Interval(0, 1));
+    });
+    expect(() => infer(bounded, undefined, { registry })).to.throw(MissingRuleError, /noisyDoubling.*message to out/);
   });
 });

@@ -1,8 +1,10 @@
+import { MissingRuleError } from '../../errors/index.js';
 import type { ModelGraph } from '../../model/recording/graph.js';
 import type { Scheme } from '../schemes/scheme.js';
 import { Operand, OPERAND_BITS, OPERAND_MASK, type Step } from '../schemes/step.js';
 import type { Emitter } from './emitter.js';
 import type { Structure } from './structure.js';
+import { NodeFailure } from './tape.js';
 
 /** In a table of offsets: there is no such value. */
 export const NONE = 0;
@@ -84,9 +86,14 @@ export class Slots {
   /** Emits the belief that a node's factor makes of the marginals of its inputs. */
   pushForward(node: number, out: number): void {
     const { expansion, forward } = this.schemes[node];
+    if (!forward)
+      throw new NodeFailure(
+        node,
+        new MissingRuleError('Iterations start from a message to out, and no rule gives one.'),
+      );
     this.passMarginals(node);
     if (expansion) this.state[node] = this.compute(expansion, node);
-    this.apply(forward as Step, node, out);
+    this.apply(forward, node, out);
   }
 
   /** Multiplies a step's likelihood into a variable's pool. */
