@@ -4,6 +4,7 @@ import { DOMParser } from 'linkedom';
 import { Ball, Beta, BipartiteGraph, ComplexUnitDisk, ContinuousUnivariateLogPdf, factorGraph } from 'marginalia';
 import { InvalidInputError, LevelSet, LimitExceededError, model, MvNormal, Normal, normal, Poisson } from 'marginalia';
 import {
+  Mixture,
   PointMass,
   Rectangle,
   setdiffDomain,
