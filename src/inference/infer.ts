@@ -4,7 +4,7 @@ import { Model, type Posteriors } from '../model/index.js';
 import { checkModel } from '../model/model.js';
 import { Recording } from '../model/recording/recording.js';
 import { markFactorised, readInitial } from './guidance.js';
-import { Settings, type InferenceOptions } from './options.js';
+import { NO_OPTIONS, Settings, type InferenceOptions } from './options.js';
 import { ModelWithShortcut } from './shortcut.js';
 import { explain, Solving, type InferenceResult } from './solving.js';
 
@@ -54,7 +54,7 @@ export function infer<Data, Returned>(
   ...rest: InferenceArguments<NoInfer<Data>, NoInfer<Returned>>
 ): InferenceResult<Posteriors<Returned>>;
 export function infer(model: Model<never>, ...rest: unknown[]): InferenceResult {
-  const [given, options = {}] = rest as [unknown, InferenceOptions<never>?];
+  const [given, options = NO_OPTIONS as InferenceOptions<never>] = rest as [unknown, InferenceOptions<never>?];
   const settings = checkArguments(model, options, 'infer');
   if (!(model instanceof ModelWithShortcut) || OWN_OPTIONS.some((name) => options[name] !== undefined)) {
     return solveGraph(model, given, options, settings);

@@ -60,6 +60,9 @@ export const SOLVER_OPTION_NAMES = [
   'registry',
 ];
 
+/** Stands for options that were left out, which need no checking of their names. */
+export const NO_OPTIONS: SolverOptions = Object.freeze({});
+
 /** Checked options, with their defaults. */
 export class Settings {
   readonly maxIterations: number;
@@ -77,7 +80,7 @@ export class Settings {
     otherNames: readonly string[] = [],
     readonly maximises = false,
   ) {
-    checkParameterNames(options, [...SOLVER_OPTION_NAMES, ...otherNames], owner);
+    if (options !== NO_OPTIONS) checkParameterNames(options, [...SOLVER_OPTION_NAMES, ...otherNames], owner);
     const { maxIterations = 1000, tolerance = 1e-8, seed = 0, restarts = 0, clusterBudget = 2 ** 24 } = options;
     const { requireExact = false, registry = currentRegistry() } = options;
     this.maxIterations = checkInteger(maxIterations, 'The option maxIterations', 1);

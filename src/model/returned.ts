@@ -49,6 +49,7 @@ function refuseStructure(value: object, depth: number): void {
   if (depth > MAX_DEPTH) {
     throw new InvalidInputError(`What a model returns may nest ${MAX_DEPTH} levels deep. Does it contain itself?`);
   }
+  if (Array.isArray(value)) return;
   if (value instanceof Promise) throw new InvalidInputError('A model function must not be async. Load its data first.');
   if (value instanceof Selection) {
     throw new InvalidInputError('A model cannot return a select. Return its selector, or a factor that uses it.');

@@ -1,14 +1,17 @@
-import { erfcx, normalCdf } from 'marginalia/core';
+import { erfcx } from 'marginalia/core';
 
 export const LOG_SQRT_2PI = 0.5 * Math.log(2 * Math.PI);
 
 /** From here on, the recurrence for a tail's moments loses digits, and the continued fraction is quick. */
 const FAR = 4;
 
+/** The standard normal's probability beyond z, over its density there. */
+const millsRatio = (z: number): number => Math.sqrt(Math.PI / 2) * erfcx(z * Math.SQRT1_2);
+
 /** Writes ∫ tᵏ exp(−at − t²/2) dt over t > 0, for k = 0, 1, 2. */
 function tailIntegrals(data: Float64Array, out: number, a: number): void {
   if (a < FAR) {
-    data[out] = Math.sqrt(Math.PI / 2) * erfcx(a * Math.SQRT1_2);
+    data[out] = millsRatio(a);
     data[out + 1] = 1 - a * data[out];
     data[out + 2] = data[out] - a * data[out + 1];
     return;
@@ -52,7 +55,7 @@ function narrowIntegrals(data: Float64Array, out: number, c: number, h: number):
 function centralIntegrals(data: Float64Array, out: number, a: number, b: number): void {
   const atA = Math.exp(-0.5 * a * a - LOG_SQRT_2PI);
   const atB = Math.exp(-0.5 * b * b - LOG_SQRT_2PI);
-  data[out] = 1 - (atA > 0 ? normalCdf(a) : 0) - (atB > 0 ? normalCdf(-b) : 0);
+  data[out] = 1 - (atA > 0 ? atA * millsRatio(-a) : 0) - (atB > 0 ? atB * millsRatio(b) : 0);
   data[out + 1] = atA - atB;
   data[out + 2] = data[out] + (atA > 0 ? a * atA : 0) - (atB > 0 ? b * atB : 0);
 }

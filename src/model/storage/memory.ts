@@ -5,6 +5,8 @@ export const MAX_NUMBERS = 2 ** 28;
 
 const INITIAL_CAPACITY = 512;
 
+const FEW_OBJECTS = 4;
+
 /** Untouched pages cost nothing, so growing by much saves copies without using more memory. */
 export const GROWTH = 4;
 
@@ -50,7 +52,10 @@ export class Memory {
   /** @internal */
   clear(): void {
     this.used = 0;
-    if (this.objects.size > 0) this.objects.clear();
+    const { objects } = this;
+    // Clearing makes a new table, which costs more than blanking a few entries that the next run will use again.
+    if (objects.size > FEW_OBJECTS) objects.clear();
+    else if (objects.size > 0) for (const at of objects.keys()) objects.set(at, undefined);
   }
 
   /** @internal Returns a function that puts the present contents back. */
