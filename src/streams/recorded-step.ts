@@ -25,17 +25,20 @@ export class RecordedStep {
     readonly carriers: readonly Carrier[],
     event: unknown,
   ) {
+    // No constant then lies at offset 0, which an operation has for an operand that it lacks.
+    const { memory } = recording.graph;
+    memory.data[memory.allocate(1)] = 0;
     const priors = (this.priors = new Array<Variable>(carriers.length));
     const previous = (this.previous = new Array<Variable>(shape.paths.length));
     for (let i = 0; i < carriers.length; i++) {
       priors[i] = carriers[i].belief.record(recording);
       placeMembers(recording, carriers[i], priors[i], previous);
     }
-    const stateEnd = recording.graph.memory.used;
+    const stateEnd = memory.used;
     recording.want(step(recording.repeater, shape.assemble(previous), event));
     const next = (this.next = shape.leavesOf(recording.returned) as Variable[]);
     for (let leaf = 0; leaf < next.length; leaf++) carry(recording, next[leaf]);
-    this.constantCount = recording.graph.memory.used;
+    this.constantCount = memory.used;
     this.isRepeat = stateEnd + recording.repeater.repeatedConstants === this.constantCount;
   }
 

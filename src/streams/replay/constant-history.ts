@@ -93,7 +93,9 @@ export class ConstantHistory {
   /** Whether an operation may read a constant that has varied. A table's kernel does not name all that it reads. */
   isReadBy({ subject, operands }: Operation): boolean {
     const { varyingNodes, owners } = this;
-    return varyingNodes.has(subject) || operands.some((offset) => offset !== NONE && varyingNodes.has(owners[offset]));
+    return operands.some(
+      (offset) => offset !== NONE && (varyingNodes.has(subject) || varyingNodes.has(owners[offset])),
+    );
   }
 
   private findVarying(fixed: number[], source: Float64Array): void {

@@ -26,6 +26,16 @@ interface Passage {
   readonly isNumeric: boolean;
 }
 
+/** A template's memory holds the step's constants, its filtering, the entrances and its smoothing, in that order. */
+interface Layout {
+  /** The variables that the step returned. */
+  readonly wanted: readonly number[];
+  readonly constantCount: number;
+  /** By leaf, the offset of the likelihood of later events. A known value has none. */
+  readonly entrances: readonly number[];
+  readonly isEntrance: (offset: number) => boolean;
+}
+
 /** The plan of an exact step, if its operations can be told apart. */
 function planSeparately(graph: ModelGraph, settings: Settings): Plan | undefined {
   const catalogue = Catalogue.of(settings.registry);
@@ -67,28 +77,24 @@ export class Template {
     private readonly history: ConstantHistory,
     readonly filtering: Plan,
     private readonly smoothing: Plan,
-    private readonly added: {
-      wanted: number[];
-      entrances: number[];
-      firstNode: number;
-      isConstant(at: number): boolean;
-    },
+    private readonly layout: Layout,
   ) {
     const graph = (this.graph = step.recording.graph);
     this.passages = step.next.map(({ id }, leaf) => {
       const { likelihoodLength, isNumeric } = arithmeticOf(graph.signature(id).family as Family);
       const exit = smoothing.likelihood[step.priors[leaf].id];
-      return { entrance: added.entrances[leaf], exit, length: likelihoodLength, isNumeric };
+      return { entrance: layout.entrances[leaf], exit, length: likelihoodLength, isNumeric };
     });
+    const isConstant = (at: number): boolean => at < layout.constantCount || layout.isEntrance(at);
     const { terms, termCount } = filtering.setup;
     const evidence = Array.from({ length: termCount }, (_, i) => terms[i * TERM_STRIDE]);
     const filtered = step.next.map(({ id }) => filtering.marginal[id]);
     const smoothed = [
-      ...added.wanted.map((node) => smoothing.marginal[node]),
+      ...layout.wanted.map((node) => smoothing.marginal[node]),
       ...this.passages.map(({ exit }) => exit),
     ];
-    this.forward = slice([filtering.setup, filtering.predictions], [...evidence, ...filtered], added.isConstant);
-    this.backward = slice([smoothing.setup, smoothing.predictions], smoothed, added.isConstant);
+    this.forward = slice([filtering.setup, filtering.predictions], [...evidence, ...filtered], isConstant);
+    this.backward = slice([smoothing.setup, smoothing.predictions], smoothed, isConstant);
     this.forwardTape = toTape(this.forward);
   }
 
@@ -98,8 +104,8 @@ export class Template {
     const { graph } = recording;
     step.forgetPlan();
     if (!isChainLike(step, Dependence.of(graph, plan))) return undefined;
-    const [firstNode, constantCount] = [graph.count, graph.memory.used];
-    const wanted = [...graph.flags.subarray(0, firstNode).keys()].filter((node) => graph.flags[node] & Flag.Wanted);
+    const constantCount = graph.memory.used;
+    const wanted = [...graph.flags.subarray(0, graph.count).keys()].filter((node) => graph.flags[node] & Flag.Wanted);
     const history = new ConstantHistory(graph, priors.length);
     const filtering = planSeparately(graph, settings);
     if (!filtering || next.some(({ id }) => filtering.objects.has(id))) return undefined;
@@ -107,8 +113,10 @@ export class Template {
     const end = graph.memory.used;
     for (const prior of priors) carry(recording, prior);
     const smoothing = planSeparately(graph, settings);
-    const isConstant = (at: number): boolean => at < constantCount || (at >= filtering.memoryLength && at < end);
-    return smoothing && new Template(step, history, filtering, smoothing, { wanted, entrances, firstNode, isConstant });
+    const isEntrance = (at: number): boolean => at >= filtering.memoryLength && at < end;
+    return (
+      smoothing && new Template(step, history, filtering, smoothing, { wanted, constantCount, entrances, isEntrance })
+    );
   }
 
   /** Whether another step with the same plan returned the same variables as its state. */
@@ -127,7 +135,7 @@ export class Template {
       history.push(step.recording.graph.memory.data, isRepeat);
       if (history.varyingNodes.size !== this.varyingCount) {
         this.varyingCount = history.varyingNodes.size;
-        this.forwardTape = toTape(affectedBy(this.forward, (operation) => history.isReadBy(operation)));
+        this.forwardTape = this.varyingPart(this.forward);
       }
     }
     const { data } = this.graph.memory;
@@ -142,11 +150,7 @@ export class Template {
     if (later) for (let leaf = 0; leaf < passages.length; leaf++) this.receive(later, leaf);
     if (this.backwardRuns > 0) history.pop();
     if (this.backwardRuns === 0) this.backwardTape = toTape(this.backward);
-    else if (this.backwardRuns === 1) {
-      const readsChanged = (operation: Operation): boolean =>
-        operation.subject >= this.added.firstNode || history.isReadBy(operation);
-      this.backwardTape = toTape(affectedBy(this.backward, readsChanged));
-    }
+    else if (this.backwardRuns === 1) this.backwardTape = this.varyingPart(this.backward);
     this.backwardRuns++;
     (this.backwardTape as Tape).run(data);
   }
@@ -154,6 +158,14 @@ export class Template {
   /** The posterior of a returned variable of the step that was last smoothed. */
   posteriorOf(node: number): Distribution {
     return readPosterior(this.graph, this.smoothing, node);
+  }
+
+  /** What must run again at every step, once all the operations have run. */
+  private varyingPart(operations: readonly Operation[]): Tape {
+    const { history, layout } = this;
+    const readsChanged = (operation: Operation): boolean =>
+      history.isReadBy(operation) || operation.operands.some(layout.isEntrance);
+    return toTape(affectedBy(operations, readsChanged));
   }
 
   private receive(later: Template, leaf: number): void {
