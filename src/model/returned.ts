@@ -41,6 +41,8 @@ export type Posteriors<Returned> =
 const MAX_DEPTH = 100;
 
 function isPlainObject(value: object): value is Record<string, unknown> {
+  // Asking for the prototype is slow, and this settles the usual case.
+  if (value.constructor === Object) return true;
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === Object.prototype || prototype === null;
 }

@@ -48,7 +48,7 @@ export class Belief {
 
   /** A distribution that lies at `data[at]`. */
   static at(distribution: Distribution, family: Family, data: Float64Array, at: number): Belief {
-    const logWeights = family instanceof FiniteFamily ? logWeightsAt(family, data, at) : undefined;
+    const logWeights = family.kind === 'finite' ? logWeightsAt(family, data, at) : undefined;
     return new Belief(distribution, family, logWeights);
   }
 

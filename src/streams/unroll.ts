@@ -1,3 +1,4 @@
+import { FiniteDistribution } from '../distributions/index.js';
 import type { Settings } from '../inference/options.js';
 import { ModelWithShortcut } from '../inference/shortcut.js';
 import type { InferenceResult } from '../inference/solving.js';
@@ -6,6 +7,9 @@ import { mapReturned } from '../model/returned.js';
 import { Columns } from './columns.js';
 import { checkOnlineModel, listEvents, type OnlineModel, type UntypedModel } from './online-model.js';
 import { replay } from './replay/replay.js';
+
+/** One graph makes the tables of all its steps at once, which beats replaying them until its memory starts to matter. */
+const LONGEST_TABULATED = 500_000;
 
 const DATA = 'The data of an unrolled model';
 
@@ -38,7 +42,9 @@ class UnrolledModel extends ModelWithShortcut {
   }
 
   shortcut(events: unknown, settings: Settings): InferenceResult | undefined {
-    return replay(this.model, events as readonly unknown[], settings);
+    const series = events as readonly unknown[];
+    const isFinite = this.model.shape.initial.some((prior) => prior instanceof FiniteDistribution);
+    return isFinite && series.length <= LONGEST_TABULATED ? undefined : replay(this.model, series, settings);
   }
 }
 

@@ -177,7 +177,7 @@ export const abTest = onlineModel({ rates: [flat, flat] }, (m, { rates }, [arm, 
 
 /** The means and spreads of all the distributions in a value, and its numbers. */
 export function moments(value: unknown): number[] {
-  if (typeof value === 'number') return [value];
+  if (typeof value === 'number' || typeof value === 'boolean') return [Number(value)];
   if (value instanceof FiniteDistribution) return value.probabilities();
   if (value instanceof MvNormal) return [...value.mean(), ...value.covariance().flat()];
   if (!(value instanceof Distribution)) return Object.values(value as object).flatMap(moments);

@@ -96,6 +96,7 @@ for (const [name, event, isReplayed] of cases) {
           const [found, expected] = [infer(unroll(step), events), inOneGraph(step, events)];
           const replayed = replay(checkOnlineModel(step, 'replay'), events, new Settings({}, 'replay'));
           expect(replayed !== undefined).to.equal(isReplayed);
+          expectAlike(replayed ?? found, expected, 'replayed');
           expect(found.exact).to.equal(true);
           expectAlike([found.posteriors, found.logEvidence], [expected.posteriors, expected.logEvidence]);
         },

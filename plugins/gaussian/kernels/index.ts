@@ -1,3 +1,4 @@
+import { copyNumbers } from 'marginalia/core';
 import { carefulKernels } from './careful.js';
 import { congruence } from './congruence.js';
 import type { Kernel, SquareKernels } from './kernel.js';
@@ -42,6 +43,23 @@ export function logDetGain(n: number): Kernel {
  */
 export function noiseDivergence(n: number): Kernel {
   return square(n).noiseDivergence;
+}
+
+/** `(data, out, belief, likelihood)`: the KL divergence of their product from the belief. */
+export function divergence(n: number): Kernel {
+  const length = n + n * n;
+  const [likelihoodAt, covarianceAt, pointAt] = [1, 1 + length, 1 + 2 * length];
+  const work = new Float64Array(1 + 3 * length);
+  const ofNoise = noiseDivergence(n);
+  // A belief [m, V] is the point m plus noise of covariance V, so its divergence is that of the noise.
+  const general: Kernel = (data, out, belief, likelihood) => {
+    copyNumbers(data, likelihood, work, likelihoodAt, length);
+    copyNumbers(data, belief + n, work, covarianceAt, n * n);
+    copyNumbers(data, belief, work, pointAt, n);
+    ofNoise(work, 0, likelihoodAt, covarianceAt, pointAt);
+    data[out] = work[0];
+  };
+  return square(n).divergence?.(general) ?? general;
 }
 
 /** `(data, out, matrix, belief)`: the belief [Am, AVAᵀ]. */

@@ -12,6 +12,8 @@ export interface SquareKernels {
   readonly blur: Kernel;
   readonly logDetGain: Kernel;
   readonly noiseDivergence: Kernel;
+  /** `(data, out, belief, likelihood)`: where it pays, a quicker `noiseDivergence` for an input that is a point. */
+  readonly divergence?: (fallback: Kernel) => Kernel;
 }
 
 /**

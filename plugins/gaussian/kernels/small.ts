@@ -1,4 +1,4 @@
-import { weighNoise } from './divergence.js';
+import { weighBelief, weighNoise } from './divergence.js';
 import { lastDeterminant, meanUpdates, shrinks } from './generated/unrolled.js';
 import type { SquareKernels } from './kernel.js';
 
@@ -31,6 +31,11 @@ export function smallKernels(n: number, careful: SquareKernels): SquareKernels |
       if (shrink(data, likelihood, likelihood + n, q, scratch, 0)) {
         data[out] = (Math.log(lastDeterminant[0]) + weighNoise(scratch, n, data, q, input)) / 2;
       } else careful.noiseDivergence(data, out, likelihood, q, input);
+    },
+    divergence: (fallback) => (data, out, belief, likelihood) => {
+      if (shrink(data, likelihood, likelihood + n, belief + n, scratch, 0)) {
+        data[out] = (Math.log(lastDeterminant[0]) + weighBelief(scratch, n, data, belief)) / 2;
+      } else fallback(data, out, belief, likelihood, 0);
     },
   };
 }

@@ -6,7 +6,7 @@ import {
   type Kernel,
 } from 'marginalia/core';
 import { LOG_2PI } from '../distributions/normal.js';
-import { combine, noiseDivergence } from '../kernels/index.js';
+import { combine, divergence } from '../kernels/index.js';
 import { SINGULAR_SHARE, sweep, sweepAll } from './sweep.js';
 
 function refuseImproper(): never {
@@ -36,21 +36,6 @@ function entropy(n: number): Kernel {
   return (data, out, belief) => {
     copyNumbers(data, belief + n, work, 0, n * n);
     data[out] = 0.5 * (sweepAll(work, n) + n * (1 + LOG_2PI));
-  };
-}
-
-/** A belief [m, V] is the point m plus noise of covariance V, so its divergence is that of the noise. */
-function divergence(n: number): Kernel {
-  const length = n + n * n;
-  const [likelihoodAt, covarianceAt, pointAt] = [1, 1 + length, 1 + 2 * length];
-  const work = new Float64Array(1 + 3 * length);
-  const ofNoise = noiseDivergence(n);
-  return (data, out, belief, likelihood) => {
-    copyNumbers(data, likelihood, work, likelihoodAt, length);
-    copyNumbers(data, belief + n, work, covarianceAt, n * n);
-    copyNumbers(data, belief, work, pointAt, n);
-    ofNoise(work, 0, likelihoodAt, covarianceAt, pointAt);
-    data[out] = work[0];
   };
 }
 
