@@ -171,6 +171,10 @@ describe('readBif', () => {
     expect(() => readBif(' '.repeat(networkLimits.fileSize + 1))).to.throw(LimitExceededError, '16 MiB');
   });
 
+  it('refuses a name that runs on and on', () => {
+    expect(() => readBif(`variable a { type discrete { ${'('.repeat(1e6)}`)).to.throw(LimitExceededError, 'brackets');
+  });
+
   it('refuses a short file whose default row stands for a vast table', () => {
     const names = Array.from({ length: 20 }, (_, i) => `v${i}`);
     const text = ['child', ...names].map((name) => `variable ${name} { type discrete { a b c d } }`).join('');

@@ -1,4 +1,4 @@
-import { countConfigurations } from './options.js';
+import { countConfigurations } from './selection-table.js';
 import { selectorPositions, type Signature } from './signature.js';
 
 /** The joint values of some finite ports of a signature, with the last port changing fastest. */

@@ -1,148 +1,17 @@
-import { describeValue, InvalidInputError, LimitExceededError, refuseValue } from '../../errors/index.js';
-import { entriesOf } from '../../linalg/arrays.js';
-import { Factor } from '../factor.js';
+import { describeValue, InvalidInputError } from '../../errors/index.js';
 import { Pick } from '../factors/pick.js';
-import { Selection } from '../selection.js';
+import type { Selection } from '../selection.js';
 import type { Family } from '../storage/family.js';
 import { forms, type ValueForm } from '../storage/forms.js';
 import { describeShape, type Layout } from '../storage/layout.js';
 import { Variable } from '../variable.js';
 import { refuseVariable, type Attachments } from './attachments.js';
 import type { Recorder } from './recorder.js';
+import { plainSelector, tabulate, type Table } from './selection-table.js';
 import { Source, type Entrance } from './signature.js';
-
-/**
- * The most configurations that the finite variables of one factor may have together.
- * @group Models
- */
-export const MAX_TABLE_ENTRIES = 2 ** 24;
 
 /** The name of every port that holds a selector. */
 const SELECTOR = 'selector';
-
-/** A selection as one level of options for each of some distinct latent variables, the last changing fastest. */
-interface Table {
-  readonly selectors: readonly number[];
-  readonly options: readonly unknown[];
-}
-
-export function categoriesOf(family: Layout): number[] {
-  return Array.from({ length: family.size }, (_, category) => category);
-}
-
-export function countConfigurations(sizes: readonly number[]): number {
-  const count = sizes.reduce((product, size) => product * size, 1);
-  if (count <= MAX_TABLE_ENTRIES) return count;
-  throw new LimitExceededError(`A factor's finite variables may have at most ${MAX_TABLE_ENTRIES} configurations.`);
-}
-
-function levelOf(options: unknown, size: number | undefined): ArrayLike<unknown> {
-  const level = entriesOf(options) ?? refuseValue('The options of select', 'an array for each selector', options);
-  if (size === undefined || level.length === size) return level;
-  throw new InvalidInputError(`select needs one option for each of ${size} categories, but has ${level.length}.`);
-}
-
-/** Resolves a selection of any shape, nested ones and known selectors included, by trying each configuration. */
-class Tabulation {
-  private readonly selectors: number[] = [];
-  private readonly recorded = new Map<Factor, Variable>();
-  private categories: number[] = [];
-
-  constructor(
-    private readonly recorder: Recorder,
-    private readonly form: ValueForm,
-  ) {}
-
-  /** A pass that meets a new selector has too few configurations, so it is made again. */
-  of(selection: Selection): Table {
-    for (;;) {
-      const sizes = this.selectors.map((node) => this.recorder.familyOf(node).size);
-      const options: unknown[] = [];
-      this.categories = sizes.map(() => 0);
-      for (let left = countConfigurations(sizes); left > 0 && this.selectors.length === sizes.length; left--) {
-        options.push(this.resolve(selection, this.form));
-        for (let i = sizes.length - 1; i >= 0 && ++this.categories[i] === sizes[i]; i--) this.categories[i] = 0;
-      }
-      if (this.selectors.length === sizes.length) return { selectors: this.selectors, options };
-    }
-  }
-
-  private resolve(value: unknown, form: ValueForm): unknown {
-    if (value instanceof Selection) {
-      const by = Array.isArray(value.by) ? value.by : [value.by];
-      return this.resolve(
-        by.reduce((options: unknown, selector) => this.pick(options, selector), value.options),
-        form,
-      );
-    }
-    if (value instanceof Factor) {
-      if (!this.recorded.has(value)) this.recorded.set(value, this.recorder.variable(value));
-      return this.resolve(this.recorded.get(value), form);
-    }
-    if (!(value instanceof Variable)) return value;
-    const standIn = this.recorder.standIn(this.recorder.nodeOf(value), form);
-    return standIn === undefined ? value : this.resolve(standIn, form);
-  }
-
-  private pick(options: unknown, given: unknown): unknown {
-    const selector = this.resolve(given, forms.value);
-    if (!(selector instanceof Variable)) {
-      const level = levelOf(options, undefined);
-      const index = typeof selector === 'boolean' ? Number(selector) : (selector as number);
-      if (Number.isInteger(index) && index >= 0 && index < level.length) return level[index];
-      return refuseValue('The selector', `a finite variable, or a category from 0 to ${level.length - 1}`, selector);
-    }
-    const family = this.recorder.familyOf(selector.id);
-    if (family.kind !== 'finite') {
-      throw new InvalidInputError(`select needs a finite variable, but got one that holds ${describeShape(family)}.`);
-    }
-    if (!this.selectors.includes(selector.id)) this.selectors.push(selector.id);
-    return levelOf(options, family.size)[this.categories[this.selectors.indexOf(selector.id)] ?? 0];
-  }
-}
-
-const isSymbolic = (value: unknown): boolean =>
-  typeof value === 'object' && (value instanceof Variable || value instanceof Factor || value instanceof Selection);
-
-/** The usual selection needs no tabulating: one latent selector, with constants or with latent variables. */
-function plainSelector(recorder: Recorder, { by, options }: Selection, form: ValueForm): number | undefined {
-  if (!(by instanceof Variable) || !Array.isArray(options)) return undefined;
-  const node = recorder.nodeOf(by);
-  const family = recorder.familyOf(node);
-  if (family.kind !== 'finite' || family.size !== options.length) return undefined;
-  if (recorder.standIn(node, forms.value) !== undefined) return undefined;
-  for (let i = 0; i < options.length; i++) {
-    const option: unknown = options[i];
-    if (typeof option === 'number' || Array.isArray(option) || !isSymbolic(option)) continue;
-    if (!(option instanceof Variable) || recorder.standIn(recorder.nodeOf(option), form) !== undefined)
-      return undefined;
-  }
-  return node;
-}
-
-/** Nor does a conditional probability table: distinct latent selectors, with constants at the last level. */
-function plainTable(recorder: Recorder, { by, options }: Selection): Table | undefined {
-  if (!Array.isArray(by)) return undefined;
-  const selectors: number[] = [];
-  let level: unknown[] = [options];
-  for (const selector of by) {
-    if (!(selector instanceof Variable)) return undefined;
-    const node = recorder.nodeOf(selector);
-    const { kind, size } = recorder.familyOf(node);
-    if (kind !== 'finite' || selectors.includes(node) || level.length * size > MAX_TABLE_ENTRIES) return undefined;
-    if (recorder.standIn(node, forms.value) !== undefined) return undefined;
-    const next: unknown[] = [];
-    for (const part of level) {
-      if (!Array.isArray(part) || part.length !== size) return undefined;
-      for (let i = 0; i < size; i++) next.push(part[i]);
-    }
-    selectors.push(node);
-    level = next;
-  }
-  return level.some((option) => !Array.isArray(option) && isSymbolic(option))
-    ? undefined
-    : { selectors, options: level };
-}
 
 /** Gives a selector a port, unless it has one, and returns the port's position. */
 export function attachSelector(attachments: Attachments, node: number): number {
@@ -261,8 +130,7 @@ export function attachSelection(
 ): Layout {
   const { attachments } = recorder;
   const plain = plainSelector(recorder, selection, form);
-  const table =
-    plain === undefined ? (plainTable(recorder, selection) ?? new Tabulation(recorder, form).of(selection)) : undefined;
+  const table = plain === undefined ? tabulate(recorder, selection, form) : undefined;
   if (table?.selectors.length === 0) return recorder.input(port, table.options[0], form, name);
   const { options } = table ?? selection;
   const latent = firstVariable(options);

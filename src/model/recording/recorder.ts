@@ -9,7 +9,8 @@ import { refuseVariable, type Attachments } from './attachments.js';
 import { Flag, type ModelGraph } from './graph.js';
 import { liftChoice } from './lifting.js';
 import { forEachNested, MAX_RECURSION } from './nesting.js';
-import { attachSelection, categoriesOf } from './options.js';
+import { attachSelection } from './options.js';
+import { categoriesOf } from './selection-table.js';
 import { Signature } from './signature.js';
 
 /** What `record` takes as the value of a variable that is not observed. */

@@ -1,4 +1,8 @@
+import { LimitExceededError } from 'marginalia';
 import type { Token } from './scanner.js';
+
+/** A name without quotes may be made of this many words and brackets, which bounds the work on a damaged file. */
+const MAX_PIECES = 1000;
 
 /** A name, and where it stands in the file. */
 export interface Name {
@@ -14,6 +18,7 @@ export class NameList {
   private readonly bySpaces: Name[] = [];
   private readonly byCommas: Name[] = [];
   private previous: Token | undefined;
+  private pieces = 0;
 
   add(token: Token): void {
     const { previous } = this;
@@ -22,6 +27,10 @@ export class NameList {
     if (isComma) return;
     const continues = previous !== undefined && previous.kind !== 'quoted' && token.kind !== 'quoted';
     const touches = continues && previous.end === token.start;
+    this.pieces = touches ? this.pieces + 1 : 1;
+    if (this.pieces > MAX_PIECES) {
+      throw new LimitExceededError(`A name without quotes may have at most ${MAX_PIECES} words and brackets.`);
+    }
     append(this.bySpaces, token, touches ? '' : undefined);
     append(this.byCommas, token, touches ? '' : continues ? ' ' : undefined);
   }
