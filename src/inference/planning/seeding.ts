@@ -3,7 +3,7 @@ import type { Layout } from '../../model/storage/layout.js';
 import { Partition } from './partition.js';
 import type { Slots } from './slots.js';
 import type { Gate } from './tables/gate.js';
-import { lookUp, type TableGroup } from './tables/table-group.js';
+import type { TableGroup } from './tables/table-group.js';
 
 /** What one group of gates shows of the selectors that pick its options. */
 export interface Feature {
@@ -56,9 +56,11 @@ function featureOf(slots: Slots, { group, selectors, key }: Picking, indexOf: In
   const { ports } = group.scheme.signature;
   const { source, layout } = ports[ports.length - 1];
   const isObserved = source === Source.Constant;
-  const values = isObserved ? group.operandsAt(ports.length - 1, group.members) : lookUp(slots.marginal, group.members);
+  const values = isObserved
+    ? group.operandsAt(ports.length - 1, group.members)
+    : group.lookUp(slots.marginal, group.members);
   return {
-    selectors: lookUp(indexOf, selectors),
+    selectors: group.lookUp(indexOf, selectors),
     values,
     layout,
     isObserved,
@@ -67,7 +69,7 @@ function featureOf(slots: Slots, { group, selectors, key }: Picking, indexOf: In
 }
 
 function seedingOf(slots: Slots, pickings: readonly Picking[], indexOf: Int32Array): Seeding {
-  const found = new Int32Array(pickings.reduce((total, { selectors }) => total + selectors.length, 0));
+  const found = slots.graph.columns.ints(pickings.reduce((total, { selectors }) => total + selectors.length, 0));
   let count = 0;
   for (const { selectors } of pickings) {
     for (let i = 0; i < selectors.length; i++)
@@ -78,7 +80,7 @@ function seedingOf(slots: Slots, pickings: readonly Picking[], indexOf: Int32Arr
   return {
     categoryCount: slots.schemes[variables[0]].family?.size as number,
     variables,
-    marginals: lookUp(slots.marginal, variables),
+    marginals: pickings[0].group.lookUp(slots.marginal, variables),
     features: telling.map((picking) => featureOf(slots, picking, indexOf)),
     optionLists: (telling.length > 0 ? telling : pickings).flatMap(({ group }) =>
       group.scheme.signature.optionInputs.map((position) => ({
@@ -92,7 +94,7 @@ function seedingOf(slots: Slots, pickings: readonly Picking[], indexOf: Int32Arr
 export function findSeedings(slots: Slots, gates: readonly Gate[]): Seeding[] {
   const pickings = gates.flatMap((gate) => pickingsOf(slots, gate));
   if (pickings.length === 0) return [];
-  const related = new Partition(slots.graph.count);
+  const related = new Partition(slots.graph.columns.ints(slots.graph.count));
   // A first step and the later ones differ in signature, but their selectors pick among the same options.
   const byKey = new Map<string, number>();
   for (const { selectors, key } of pickings) {
@@ -105,6 +107,6 @@ export function findSeedings(slots: Slots, gates: readonly Gate[]): Seeding[] {
     const root = related.rootOf(picking.selectors[0]);
     if (!sets.get(root)?.push(picking)) sets.set(root, [picking]);
   }
-  const indexOf = new Int32Array(slots.graph.count).fill(-1);
+  const indexOf = slots.graph.columns.ints(slots.graph.count).fill(-1);
   return [...sets.values()].map((set) => seedingOf(slots, set, indexOf));
 }

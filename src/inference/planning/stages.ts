@@ -88,7 +88,8 @@ export class Stages {
       ranks[unit] = isNearData ? Rank.Output : Math.max(ranks[unit], rank);
     };
     const members: number[] = [];
-    for (const node of structure.couplings) {
+    for (let next = 0; next < structure.couplings.length; next++) {
+      const node = structure.couplings.at(next);
       const { role, joint, cut, out, table, signature } = structure.schemes[node];
       let count = 0;
       if (table && joint.length > 0) raise(units.rootOf(structure.variableAt(node, joint[0])), Rank.Finite);

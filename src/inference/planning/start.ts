@@ -1,3 +1,4 @@
+import { IntList } from '../../model/recording/columns.js';
 import type { Arithmetic } from '../../model/storage/arithmetic.js';
 import { copyNumbers } from '../../model/storage/layout.js';
 import { Role } from '../schemes/scheme.js';
@@ -25,7 +26,8 @@ function findEarlyReads({ slots: { structure }, stages, tables, refinements }: S
       for (let i = 0; i < variables.length; i++) if (variables[i] >= 0) needsStart[variables[i]] = 1;
     }
   }
-  for (const node of structure.couplings) {
+  for (let i = 0; i < structure.couplings.length; i++) {
+    const node = structure.couplings.at(i);
     const { joint, cut, table, jointPosterior } = schemes[node];
     if (table) {
       if (table.continuous.length === 0) structure.forEachVariableAt(node, cut, mark);
@@ -50,16 +52,18 @@ function findEarlyReads({ slots: { structure }, stages, tables, refinements }: S
   return { needsStart, joints };
 }
 
-function emitEvenOdds({ emitter, schemes, marginal }: Slots, needsStart: Uint8Array): void {
-  const places = new Map<Arithmetic, number[]>();
+function emitEvenOdds({ emitter, schemes, marginal, graph }: Slots, needsStart: Uint8Array): void {
+  const places = new Map<Arithmetic, IntList>();
   for (let variable = 0; variable < needsStart.length; variable++) {
     if (!needsStart[variable] || !schemes[variable].isFinite) continue;
     const { arithmetic } = schemes[variable];
-    if (!places.get(arithmetic)?.push(marginal[variable])) places.set(arithmetic, [marginal[variable]]);
+    let list = places.get(arithmetic);
+    if (!list) places.set(arithmetic, (list = new IntList(graph.columns)));
+    list.push(marginal[variable]);
   }
   for (const [{ toBelief, beliefLength, likelihoodLength }, offsets] of places) {
     const even = emitter.compute(beliefLength, toBelief, emitter.zeros(likelihoodLength));
-    emitter.emit((data) => offsets.forEach((at) => copyNumbers(data, even, data, at, beliefLength)), 0);
+    emitter.emit((data) => offsets.view().forEach((at) => copyNumbers(data, even, data, at, beliefLength)), 0);
   }
 }
 

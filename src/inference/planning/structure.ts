@@ -1,3 +1,4 @@
+import { IntList } from '../../model/recording/columns.js';
 import { Flag, type ModelGraph } from '../../model/recording/graph.js';
 import { Standing, type Catalogue } from '../schemes/catalogue.js';
 import { Role, type Scheme } from '../schemes/scheme.js';
@@ -42,9 +43,9 @@ export class Structure {
   readonly loopEdges = new Map<number, number>();
   /** The nodes of each sort that later passes need, in order. */
   readonly barren: number[] = [];
-  readonly couplings: number[] = [];
+  readonly couplings: IntList;
   readonly approximations: number[] = [];
-  readonly tables: number[] = [];
+  readonly tables: IntList;
   readonly needingCluster: number[] = [];
   /** The first node found that makes the result inexact, or -1. */
   inexactNode = -1;
@@ -59,6 +60,8 @@ export class Structure {
     this.schemes = new Array<Scheme>(graph.count);
     this.users = graph.columns.ints(graph.count);
     this.blocks = new Partition(graph.columns.ints(graph.count));
+    this.couplings = new IntList(graph.columns);
+    this.tables = new IntList(graph.columns);
     this.chooseSchemes();
     if (graph.hasFactorised || this.hasCuts) factorise(this, catalogue);
     this.findBlocks();

@@ -1,6 +1,8 @@
 /** Shorter columns are always fresh: they are cheap, and a cached plan may keep them. */
 const SHORTEST_REUSED = 2 ** 15;
 
+const NO_ITEMS = new Int32Array(0);
+
 /**
  * Hands out zeroed columns for planning on one graph. Long ones are reused by the next graph, since clearing memory
  * costs far less than faulting in new pages, and makes no work for the garbage collector.
@@ -27,5 +29,31 @@ export class Columns {
     if (!spare || spare.byteLength < byteLength) return (this.buffers[this.taken - 1] = new ArrayBuffer(byteLength));
     new Uint8Array(spare, 0, byteLength).fill(0);
     return spare;
+  }
+}
+
+/** A list of nodes or offsets, which makes no garbage as it grows long. */
+export class IntList {
+  length = 0;
+  private items: Int32Array = NO_ITEMS;
+
+  constructor(private readonly columns: Columns) {}
+
+  push(item: number): void {
+    if (this.length === this.items.length) {
+      const grown = this.columns.ints(Math.max(4, 8 * this.length));
+      grown.set(this.items);
+      this.items = grown;
+    }
+    this.items[this.length++] = item;
+  }
+
+  at(index: number): number {
+    return this.items[index];
+  }
+
+  /** The items so far. */
+  view(): Int32Array {
+    return this.items.subarray(0, this.length);
   }
 }

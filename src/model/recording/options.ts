@@ -49,18 +49,23 @@ function attachConstants(attachments: Attachments, entrance: Entrance, options: 
     }
     cache.remember(options, graph, offset, entrance.exit(Source.ConstantOptions, first, undefined, by));
   }
-  const { signature, offset } = cache.found;
+  return attachFound(attachments, entrance, by);
+}
+
+/** Attaches the constant options that the entrance's cache has just found. */
+function attachFound(attachments: Attachments, entrance: Entrance, by: string): Layout {
+  const { signature, offset } = entrance.options.found;
   const layout = signature.lastLayout as Layout;
   const isSame = signature.lastPort?.selectors === by;
   attachments.push(isSame ? signature : entrance.exit(Source.ConstantOptions, layout, undefined, by), offset);
   return layout;
 }
 
-function isSameList(list: Int32Array | undefined, options: Table['options']): boolean {
+function isSameList(list: Int32Array | undefined, options: Table['options'], owner?: Recorder): boolean {
   if (list?.length !== options.length) return false;
   for (let i = 0; i < list.length; i++) {
     const option = options[i];
-    if (!(option instanceof Variable) || option.id !== list[i]) return false;
+    if (!(option instanceof Variable) || option.id !== list[i] || (owner && option.owner !== owner)) return false;
   }
   return true;
 }
@@ -121,6 +126,37 @@ function firstVariable(options: Table['options']): Variable | undefined {
   return undefined;
 }
 
+/**
+ * A loop gives the same options at every step. If they are the port's last, it attaches them without examining each
+ * again. Otherwise it attaches nothing.
+ */
+function attachRepeated(
+  recorder: Recorder,
+  port: string,
+  { by, options }: Selection,
+  form: ValueForm,
+  name: string,
+): Layout | undefined {
+  if (!(by instanceof Variable) || !Array.isArray(options)) return undefined;
+  const { attachments, graph } = recorder;
+  const { signature, top } = attachments;
+  const node = recorder.nodeOf(by);
+  const { family, isObserved } = graph.signature(node);
+  if (isObserved || family?.kind !== 'finite' || family.size !== options.length) return undefined;
+  const position = String(attachSelector(attachments, node));
+  const entrance = attachments.signature.entrance(port, form, name);
+  if (entrance.options.recall(options, graph)) return attachFound(attachments, entrance, position);
+  const list = graph.optionLists[entrance.lastList];
+  const layout = isSameList(list, options, recorder) ? graph.signature(list[0]).family : undefined;
+  if (layout && form.fits(layout)) {
+    attachments.push(entrance.exit(Source.LatentOptions, layout, undefined, position), entrance.lastList);
+    return layout;
+  }
+  attachments.signature = signature;
+  attachments.top = top;
+  return undefined;
+}
+
 export function attachSelection(
   recorder: Recorder,
   port: string,
@@ -128,6 +164,8 @@ export function attachSelection(
   form: ValueForm,
   name: string,
 ): Layout {
+  const repeated = attachRepeated(recorder, port, selection, form, name);
+  if (repeated) return repeated;
   const { attachments } = recorder;
   const plain = plainSelector(recorder, selection, form);
   const table = plain === undefined ? tabulate(recorder, selection, form) : undefined;

@@ -20,7 +20,7 @@ export function emitDecoding(slots: Slots, budget: number): number {
   const { structure, schemes, emitter } = slots;
   const result = emitter.compute(1, clearer(1));
   const isTable = (node: number): boolean => schemes[node].role === Role.Joint && schemes[node].table !== undefined;
-  const nodes = structure.tables.filter((node) => schemes[node].isFinite || isTable(node));
+  const nodes = Array.from(structure.tables.view()).filter((node) => schemes[node].isFinite || isTable(node));
   if (nodes.length === 0) return result;
   const { clustering, maximising } = schemes[(emitter.subject = nodes[0])].table?.family ?? {};
   if (!clustering || !maximising || nodes.some((node) => schemes[node].table?.family.maximising !== maximising))

@@ -8,7 +8,7 @@ import type { Slots } from '../slots.js';
 import { NodeFailure, type Tape } from '../tape.js';
 import { emitAverages, weightPooler } from './pooling.js';
 import { varies, type Column, type Sweep, type Sweeps } from './sweep.js';
-import { lookUp, type TableGroup } from './table-group.js';
+import type { TableGroup } from './table-group.js';
 
 export function addWeighted(data: Float64Array, to: number, weight: number, from: number, length: number): void {
   for (let i = 0; i < length; i++) data[to + i] += weight * data[from + i];
@@ -17,9 +17,10 @@ export function addWeighted(data: Float64Array, to: number, weight: number, from
 /** Member by member, where the marginal of each finite variable lies. */
 export function finiteMarginals({ marginal }: Slots, group: TableGroup): Int32Array {
   const { positions } = group.table.configurations;
-  const all = new Int32Array(group.members.length * positions.length);
+  if (positions.length === 1) return group.lookUp(marginal, group.operandsAt(positions[0], group.members));
+  const all = group.column(group.members.length * positions.length);
   positions.forEach((position, axis) => {
-    const column = lookUp(marginal, group.operandsAt(position, group.members));
+    const column = group.lookUp(marginal, group.operandsAt(position, group.members));
     for (let i = 0; i < column.length; i++) all[i * positions.length + axis] = column[i];
   });
   return all;
@@ -114,7 +115,7 @@ export class Gate {
     if (!variables.some((variable) => variable >= 0 && isInStage(variable))) return;
     const boxes = variables.map(inboxOf);
     const targets: Column = {
-      bases: hasOptions ? new Int32Array(rows.length) : boxes,
+      bases: hasOptions ? this.sweeps.blank.bases : boxes,
       shifts: table.indices[position].map((option) => (hasOptions ? boxes[option] : 0)),
     };
     slots.emitter.subject = rows[0];

@@ -4,7 +4,7 @@ import type { Kernel } from '../../../model/storage/layout.js';
 import { DIRECT_OPERANDS, OPERAND_BITS, type Step } from '../../schemes/step.js';
 import type { Slots } from '../slots.js';
 import { NodeFailure } from '../tape.js';
-import { lookUp, type TableGroup } from './table-group.js';
+import type { TableGroup } from './table-group.js';
 
 /** Where one operand lies in a row and a configuration: at the row's base plus the configuration's shift. */
 export interface Column {
@@ -63,7 +63,15 @@ export class Sweep {
     if (batch) {
       const firsts = a.bases.subarray(from, to);
       for (const k of configurations)
-        batch(data, tables + from * length + k, length, firsts, b.bases[0] + b.shifts[k], c.bases[0] + c.shifts[k], d.bases[0] + d.shifts[k]);
+        batch(
+          data,
+          tables + from * length + k,
+          length,
+          firsts,
+          b.bases[0] + b.shifts[k],
+          c.bases[0] + c.shifts[k],
+          d.bases[0] + d.shifts[k],
+        );
       return;
     }
     const [ofA, ofB, ofC, ofD] = [a.shifts, b.shifts, c.shifts, d.shifts];
@@ -102,7 +110,8 @@ export class Sweep {
 /** Works out where the operands of a group's factors lie. */
 export class Sweeps {
   private readonly columns: Column[] = [];
-  private readonly blank: Column;
+  /** An operand that lies at offset 0 throughout. */
+  readonly blank: Column;
 
   /** @param categories Gives the offset of the numbers 0, 1, 2, ..., at least as many as asked for. */
   constructor(
@@ -110,7 +119,7 @@ export class Sweeps {
     readonly group: TableGroup,
     private readonly categories: (count: number) => number,
   ) {
-    this.blank = { bases: new Int32Array(group.rows.length), shifts: new Int32Array(group.table.configurations.count) };
+    this.blank = { bases: group.column(group.rows.length), shifts: new Int32Array(group.table.configurations.count) };
   }
 
   /** One sweep for each mix of constant and latent options that has a step. */
@@ -150,14 +159,14 @@ export class Sweeps {
     const { source, layout } = group.scheme.signature.ports[position];
     const indices = group.table.indices[position];
     if (group.table.configurations.positions.includes(position)) {
-      return { bases: blank.bases.slice().fill(this.categories(layout.size)), shifts: indices };
+      return { bases: group.column(group.rows.length).fill(this.categories(layout.size)), shifts: indices };
     }
     if (source === Source.LatentOptions) {
       const list = group.optionsAt(position);
       return { bases: blank.bases, shifts: indices.map((i) => (list[i] < 0 ? ~list[i] : slots.marginal[list[i]])) };
     }
     const operands = group.operandsAt(position, group.rows);
-    const bases = source === Source.Variable ? lookUp(slots.marginal, operands) : operands;
+    const bases = source === Source.Variable ? group.lookUp(slots.marginal, operands) : operands;
     return { bases, shifts: source === Source.ConstantOptions ? indices.map((i) => i * layout.length) : blank.shifts };
   }
 }

@@ -1,4 +1,4 @@
-import { grownInts } from '../../../model/recording/graph.js';
+import { IntList } from '../../../model/recording/columns.js';
 import type { Scheme } from '../../schemes/scheme.js';
 import type { Table } from '../../schemes/table.js';
 import { Status, type Structure } from '../structure.js';
@@ -9,13 +9,6 @@ function agree({ graph }: Structure, one: number, other: number, positions: read
     if (operands[firstEdge[one] + positions[i]] !== operands[firstEdge[other] + positions[i]]) return false;
   }
   return true;
-}
-
-/** `table[index]` for each index. */
-export function lookUp(table: Int32Array, indices: Int32Array): Int32Array {
-  const found = new Int32Array(indices.length);
-  for (let i = 0; i < found.length; i++) found[i] = table[indices[i]];
-  return found;
 }
 
 /**
@@ -36,7 +29,7 @@ export class TableGroup {
   ) {
     this.scheme = structure.schemes[members[0]];
     this.table = this.scheme.table as Table;
-    const [rows, rowOf] = [new Int32Array(members.length), (this.rowOf = new Int32Array(members.length))];
+    const [rows, rowOf] = [this.column(members.length), (this.rowOf = this.column(members.length))];
     let row = 0;
     rows[0] = members[0];
     for (let i = 1; i < members.length; i++) {
@@ -56,23 +49,24 @@ export class TableGroup {
     return this.structure.graph.optionLists[this.structure.variableAt(this.rows[0], position)];
   }
 
+  /** A new column of zeros. */
+  column(length: number): Int32Array {
+    return this.structure.graph.columns.ints(length);
+  }
+
+  /** `table[index]` for each index. */
+  lookUp(table: Int32Array, indices: Int32Array): Int32Array {
+    const found = this.column(indices.length);
+    for (let i = 0; i < found.length; i++) found[i] = table[indices[i]];
+    return found;
+  }
+
   /** What stands at a port of each of some members. */
   operandsAt(position: number, nodes: Int32Array): Int32Array {
     const { operands, firstEdge } = this.structure.graph;
-    const found = new Int32Array(nodes.length);
+    const found = this.column(nodes.length);
     for (let i = 0; i < found.length; i++) found[i] = operands[firstEdge[nodes[i]] + position];
     return found;
-  }
-}
-
-/** The members found so far of one group. */
-class Gathering {
-  nodes: Int32Array<ArrayBuffer> = new Int32Array(4);
-  count = 0;
-
-  add(node: number): void {
-    if (this.count === this.nodes.length) this.nodes = grownInts(this.nodes, 0);
-    this.nodes[this.count++] = node;
   }
 }
 
@@ -82,23 +76,23 @@ class Gathering {
  */
 export function groupTables(structure: Structure, isApart: boolean): TableGroup[] {
   const { tables, schemes, status } = structure;
-  const all: Gathering[] = [];
-  const latest = new Map<Scheme, Gathering>();
-  const byKey = new Map<string, Gathering>();
+  const all: IntList[] = [];
+  const latest = new Map<Scheme, IntList>();
+  const byKey = new Map<string, IntList>();
   for (let i = 0; i < tables.length; i++) {
-    const node = tables[i];
+    const node = tables.at(i);
     const scheme = schemes[node];
     if (scheme.isCoupling && status[node] & Status.Barren) continue;
     const { optionInputs, id } = scheme.signature;
     let group = latest.get(scheme);
-    if (!group || isApart || !agree(structure, node, group.nodes[0], optionInputs)) {
+    if (!group || isApart || !agree(structure, node, group.at(0), optionInputs)) {
       const lists = optionInputs.map((position) => structure.variableAt(node, position));
       const key = isApart ? `${node}` : `${id} ${scheme.role} ${status[node] & Status.Barren} ${lists.join()}`;
       group = byKey.get(key);
-      if (!group) byKey.set(key, (group = all[all.push(new Gathering()) - 1]));
+      if (!group) byKey.set(key, (group = all[all.push(new IntList(structure.graph.columns)) - 1]));
       latest.set(scheme, group);
     }
-    group.add(node);
+    group.push(node);
   }
-  return all.map(({ nodes, count }) => new TableGroup(structure, nodes.subarray(0, count)));
+  return all.map((nodes) => new TableGroup(structure, nodes.view()));
 }
