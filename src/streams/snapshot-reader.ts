@@ -32,7 +32,8 @@ function readList<Item>(value: unknown, where: string, read: (entry: unknown, wh
 
 function readInteger(value: unknown, where: string, least: number, most: number): number {
   const isValid = Number.isInteger(value) && (value as number) >= least && (value as number) <= most;
-  return isValid ? (value as number) : refuseField(where, `a whole number from ${least} to ${most}`, value);
+  const range = most >= Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
+  return isValid ? (value as number) : refuseField(where, `a whole number ${range}`, value);
 }
 
 function readNumber(value: unknown, where: string): number {
@@ -77,7 +78,7 @@ function readCarriers(shape: StateShape, value: unknown, where: string): Carrier
     const leaf = missing.get(name);
     if (leaf === undefined) {
       if (shape.paths.includes(name)) refuse(`is damaged: ${where} holds ${name} twice.`);
-      refuse(`does not fit the model: it holds ${describeValue(name)}, which is not in the model's state.`);
+      refuse(`does not fit the model: it names an entry by ${describeValue(name)}, which is not in the model's state.`);
     }
     missing.delete(name);
     const belief = readBelief(entry, at);

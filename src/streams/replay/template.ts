@@ -27,7 +27,7 @@ interface Passage {
 }
 
 /** A template's memory holds the step's constants, its filtering, the entrances and its smoothing, in that order. */
-interface Layout {
+interface Regions {
   /** The variables that the step returned. */
   readonly wanted: readonly number[];
   readonly constantCount: number;
@@ -77,20 +77,20 @@ export class Template {
     private readonly history: ConstantHistory,
     readonly filtering: Plan,
     private readonly smoothing: Plan,
-    private readonly layout: Layout,
+    private readonly regions: Regions,
   ) {
     const graph = (this.graph = step.recording.graph);
     this.passages = step.next.map(({ id }, leaf) => {
       const { likelihoodLength, isNumeric } = arithmeticOf(graph.signature(id).family as Family);
       const exit = smoothing.likelihood[step.priors[leaf].id];
-      return { entrance: layout.entrances[leaf], exit, length: likelihoodLength, isNumeric };
+      return { entrance: regions.entrances[leaf], exit, length: likelihoodLength, isNumeric };
     });
-    const isConstant = (at: number): boolean => at < layout.constantCount || layout.isEntrance(at);
+    const isConstant = (at: number): boolean => at < regions.constantCount || regions.isEntrance(at);
     const { terms, termCount } = filtering.setup;
     const evidence = Array.from({ length: termCount }, (_, i) => terms[i * TERM_STRIDE]);
     const filtered = step.next.map(({ id }) => filtering.marginal[id]);
     const smoothed = [
-      ...layout.wanted.map((node) => smoothing.marginal[node]),
+      ...regions.wanted.map((node) => smoothing.marginal[node]),
       ...this.passages.map(({ exit }) => exit),
     ];
     this.forward = slice([filtering.setup, filtering.predictions], [...evidence, ...filtered], isConstant);
@@ -162,9 +162,9 @@ export class Template {
 
   /** What must run again at every step, once all the operations have run. */
   private varyingPart(operations: readonly Operation[]): Tape {
-    const { history, layout } = this;
+    const { history, regions } = this;
     const readsChanged = (operation: Operation): boolean =>
-      history.isReadBy(operation) || operation.operands.some(layout.isEntrance);
+      history.isReadBy(operation) || operation.operands.some(regions.isEntrance);
     return toTape(affectedBy(operations, readsChanged));
   }
 
