@@ -55,8 +55,11 @@ function arrange(step: RecordedStep, settings: Settings, smooths: boolean): Arra
 }
 
 /** The missing entries of a reading depend on the other variables, and their prediction does not show how. */
-function findCompleted({ recording, next }: RecordedStep, { plan }: Solving): Variable | undefined {
-  if (plan.objects.size === 0 || next.length === 1) return undefined;
+function findCompleted(
+  { recording, next }: RecordedStep,
+  { solving: { plan }, bridges }: Arrangement,
+): Variable | undefined {
+  if (plan.objects.size === 0 || (next.length === 1 && !bridges)) return undefined;
   return next.find(({ id }) => plan.objects.has(id) && recording.graph.signature(id).isObserved);
 }
 
@@ -126,7 +129,7 @@ export function advance(
     const arrangement = arrange(step, settings, lag > 0 && before.count > 0);
     const { solving } = arrangement;
     recording.close();
-    const parted = arrangement.parted ?? findCompleted(step, solving);
+    const parted = arrangement.parted ?? findCompleted(step, arrangement);
     if (parted && settings.requireExact) refuseParted(parted);
     const { freeEnergy, converged } = solving.run();
     solving.predict();

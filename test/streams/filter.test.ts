@@ -177,6 +177,27 @@ describe('the state of a filter', () => {
     expect(() => createFilter(coin, { requireExact: true }).update(true)).to.throw(NotComputableError, 'requireExact');
   });
 
+  it('is not exact where smoothing would have to pass through a reading with missing entries', () => {
+    const covariance = [
+      [1, 0.5],
+      [0.5, 1],
+    ];
+    const walk = onlineModel({ v: new MvNormal({ mean: [0, 0], covariance }) }, (m, { v }, y: (number | null)[]) => ({
+      v: m.observe(mvNormal({ mean: v, covariance }), y),
+    }));
+    const exactWith = (lag: number) => {
+      const filter = createFilter(walk, { lag });
+      return [
+        [1, null],
+        [null, 2],
+      ].map((y) => filter.update(y).exact);
+    };
+    expect([exactWith(0), exactWith(1)]).to.deep.equal([
+      [true, true],
+      [true, false],
+    ]);
+  });
+
   it('counts successes in a Beta', () => {
     const filter = createFilter(abTest);
     for (let t = 0; t < 99; t++) filter.update([t % 2, t % 10 === 0]);
