@@ -1,6 +1,6 @@
-import { Role } from '../schemes/scheme.js';
-import { Partition } from './partition.js';
+import { Role, type Scheme } from '../schemes/scheme.js';
 import type { Structure } from './structure.js';
+import { agree } from './tables/table-group.js';
 
 /**
  * The order of an iteration. What lies nearest the data comes first, and means come before the noises around them,
@@ -9,7 +9,7 @@ import type { Structure } from './structure.js';
  */
 export const Rank = { Fixed: -1, Output: 0, FirstInput: 1, LaterInput: 2, Joint: 3, Finite: 4 } as const;
 
-/** Units beyond this many that all neighbour each other share the last stage of their rank. */
+/** Blocks beyond this many that all neighbour each other share the last stage of their rank. */
 const COLOURS = 30;
 
 /** The stage that is solved once. */
@@ -56,86 +56,99 @@ export class Stages {
     return this.isWarmedUp(stage) ? stage - this.ranks.length : stage;
   }
 
-  /** Blocks, with those merged that stand in one list of options, since a gate updates a whole list at once. */
-  private findUnits(): Partition {
-    const units = new Partition(this.structure.blocks);
-    for (const list of this.structure.graph.optionLists) {
-      const latent = list.filter(
-        (entry) => entry >= 0 && entry < this.structure.graph.count && this.structure.isSolved(entry),
-      );
-      for (const variable of latent) units.join(latent[0], variable);
+  /** Visits the coupling factors, apart from gates that repeat the cut variables of the one before. */
+  private forEachCoupling(visit: (node: number, scheme: Scheme) => void, visitRepeat?: (node: number) => void): void {
+    const { structure } = this;
+    const latest = new Map<Scheme, number>();
+    for (let next = 0; next < structure.couplings.length; next++) {
+      const node = structure.couplings.at(next);
+      const scheme = structure.schemes[node];
+      const before = scheme.table ? latest.get(scheme) : undefined;
+      if (before !== undefined && agree(structure, node, before, scheme.cut)) visitRepeat?.(node);
+      else {
+        if (scheme.table) latest.set(scheme, node);
+        visit(node, scheme);
+      }
     }
-    return units;
   }
 
-  /** One variable at a port: itself, or the first latent option. */
-  private representative(node: number, position: number): number {
+  private findRanks(): Int8Array {
     const { structure } = this;
-    const operand = structure.variableAt(node, position);
-    if (!structure.schemes[node].signature.optionInputs.includes(position)) return operand;
-    const list = structure.graph.optionLists[operand];
-    return list[0] >= 0 ? list[0] : (list.find((entry) => entry >= 0) as number);
+    const ranks = new Int8Array(structure.graph.count).fill(Rank.Fixed);
+    const raise = (variable: number, rank: number): void => {
+      const block = structure.blocks.rootOf(variable);
+      const highest = Math.max(rank, ranks[block]);
+      ranks[block] =
+        highest < Rank.Joint && (rank === Rank.Output || ranks[block] === Rank.Output) ? Rank.Output : highest;
+    };
+    const raiseJoint = (node: number): void => {
+      const { table, joint, role } = structure.schemes[node];
+      if (joint.length > 0 && (table || role === Role.Joint))
+        raise(structure.variableAt(node, joint[0]), table ? Rank.Finite : Rank.Joint);
+    };
+    this.forEachCoupling((node, { cut, out, table, signature }) => {
+      raiseJoint(node);
+      structure.forEachVariableAt(node, cut, (variable, position) => {
+        if (table && signature.ports[position].layout.kind === 'finite') raise(variable, Rank.Finite);
+        else if (position === out) raise(variable, Rank.Output);
+        else raise(variable, position === signature.firstParameter ? Rank.FirstInput : Rank.LaterInput);
+      });
+    }, raiseJoint);
+    for (const node of [...structure.approximations, ...structure.loopEdges.values()]) {
+      const block = structure.blockOf(node);
+      if (ranks[block] === Rank.Fixed) ranks[block] = Rank.Output;
+    }
+    return ranks;
+  }
+
+  /** For each block, the later ones of its rank that share a factor with it. The options of one port do not interact. */
+  private findNeighbours(ranks: Int8Array): Map<number, Set<number>> {
+    const { structure } = this;
+    const neighbours = new Map<number, Set<number>>();
+    const [blocks, positions]: number[][] = [[], []];
+    let count = 0;
+    const meet = (variable: number, position: number): void => {
+      const block = structure.blocks.rootOf(variable);
+      for (let i = 0; i < count && positions[i] !== position; i++)
+        if (ranks[blocks[i]] === ranks[block]) link(neighbours, block, blocks[i]);
+      blocks[count] = block;
+      positions[count++] = position;
+    };
+    this.forEachCoupling((node, { role, joint, cut, table }) => {
+      count = 0;
+      if (role === Role.Joint && !table) meet(structure.variableAt(node, joint[0]), joint[0]);
+      structure.forEachVariableAt(node, cut, meet);
+    });
+    return neighbours;
   }
 
   private assign(): Uint8Array {
-    const { structure } = this;
-    const units = this.findUnits();
-    const ranks = new Int8Array(structure.graph.count).fill(Rank.Fixed);
-    const neighbours = new Map<number, Set<number>>();
-    const raise = (unit: number, rank: number): void => {
-      const isNearData =
-        (rank === Rank.Output || ranks[unit] === Rank.Output) && Math.max(rank, ranks[unit]) < Rank.Joint;
-      ranks[unit] = isNearData ? Rank.Output : Math.max(ranks[unit], rank);
-    };
-    const members: number[] = [];
-    for (let next = 0; next < structure.couplings.length; next++) {
-      const node = structure.couplings.at(next);
-      const { role, joint, cut, out, table, signature } = structure.schemes[node];
-      let count = 0;
-      if (table && joint.length > 0) raise(units.rootOf(structure.variableAt(node, joint[0])), Rank.Finite);
-      else if (role === Role.Joint) raise((members[count++] = units.rootOf(structure.blockOf(node))), Rank.Joint);
-      for (let i = 0; i < cut.length; i++) {
-        const position = cut[i];
-        const unit = units.rootOf(this.representative(node, position));
-        members[count++] = unit;
-        if (table && signature.ports[position].layout.kind === 'finite') raise(unit, Rank.Finite);
-        else if (position === out) raise(unit, Rank.Output);
-        else raise(unit, position === signature.firstParameter ? Rank.FirstInput : Rank.LaterInput);
-      }
-      for (let i = 1; i < count; i++) for (let j = 0; j < i; j++) link(neighbours, members[i], members[j]);
-    }
-    const iterated = [...structure.approximations, ...structure.loopEdges.values()];
-    for (const node of iterated) {
-      const unit = units.rootOf(structure.blockOf(node));
-      if (ranks[unit] === Rank.Fixed) ranks[unit] = Rank.Output;
-    }
-    return this.colour(units, ranks, neighbours);
-  }
-
-  private colour(units: Partition, ranks: Int8Array, neighbours: Map<number, Set<number>>): Uint8Array {
+    const { blocks } = this.structure;
+    const ranks = this.findRanks();
+    const neighbours = this.findNeighbours(ranks);
     const keys = new Uint8Array(ranks.length);
     const isUsed = new Uint8Array((Rank.Finite + 1) * COLOURS);
-    for (let unit = ranks.length - 1; unit >= 0; unit--) {
-      if (ranks[unit] === Rank.Fixed) continue;
+    for (let block = ranks.length - 1; block >= 0; block--) {
+      if (ranks[block] === Rank.Fixed) continue;
       let taken = 0;
-      const later = neighbours.get(unit);
-      if (later) for (const other of later) if (ranks[other] === ranks[unit]) taken |= 1 << (keys[other] % COLOURS);
+      const later = neighbours.get(block);
+      if (later) for (const other of later) if (ranks[other] === ranks[block]) taken |= 1 << (keys[other] % COLOURS);
       let colour = 0;
       while (colour < COLOURS - 1 && taken & (1 << colour)) colour++;
-      keys[unit] = ranks[unit] * COLOURS + colour;
-      isUsed[keys[unit]] = 1;
+      keys[block] = ranks[block] * COLOURS + colour;
+      isUsed[keys[block]] = 1;
     }
     const stageOfKey = isUsed.map((used, key) => (used ? this.ranks.push(Math.floor(key / COLOURS)) - 1 : 0));
     const stages = new Uint8Array(ranks.length);
     for (let variable = 0; variable < stages.length; variable++) {
-      const unit = units.rootOf(variable);
-      stages[variable] = ranks[unit] === Rank.Fixed ? FIXED_STAGE : stageOfKey[keys[unit]];
+      const block = blocks.rootOf(variable);
+      stages[variable] = ranks[block] === Rank.Fixed ? FIXED_STAGE : stageOfKey[keys[block]];
     }
     return stages;
   }
 }
 
-/** Notes at the earlier of two units that the later is its neighbour. */
+/** Notes at the earlier of two blocks that the later is its neighbour. */
 function link(neighbours: Map<number, Set<number>>, one: number, other: number): void {
   if (one === other) return;
   const earlier = Math.min(one, other);

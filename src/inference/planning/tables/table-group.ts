@@ -3,7 +3,8 @@ import type { Scheme } from '../../schemes/scheme.js';
 import type { Table } from '../../schemes/table.js';
 import { Status, type Structure } from '../structure.js';
 
-function agree({ graph }: Structure, one: number, other: number, positions: readonly number[]): boolean {
+/** Whether two nodes have the same operands at some ports. */
+export function agree({ graph }: Structure, one: number, other: number, positions: readonly number[]): boolean {
   const { operands, firstEdge } = graph;
   for (let i = 0; i < positions.length; i++) {
     if (operands[firstEdge[one] + positions[i]] !== operands[firstEdge[other] + positions[i]]) return false;
