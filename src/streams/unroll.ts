@@ -1,15 +1,21 @@
-import { FiniteDistribution } from '../distributions/index.js';
 import type { Settings } from '../inference/options.js';
 import { ModelWithShortcut } from '../inference/shortcut.js';
 import type { InferenceResult } from '../inference/solving.js';
 import { Factor, type Model, type ModelBuilder, type Variable } from '../model/index.js';
 import { mapReturned } from '../model/returned.js';
+import { initialCarriers } from './carrier.js';
 import { Columns } from './columns.js';
 import { checkOnlineModel, listEvents, type OnlineModel, type UntypedModel } from './online-model.js';
 import { replay } from './replay/replay.js';
 
-/** One graph makes the tables of all its steps at once, which beats replaying them until its memory starts to matter. */
-const LONGEST_TABULATED = 500_000;
+/** A shorter series does not repay the making of templates. */
+const SHORTEST_REPLAYED = 200;
+
+/** The numbers in a belief up to which a step costs more to plan than to compute. */
+const LIGHT_BELIEF = 20;
+
+/** The numbers in the beliefs of a whole series from which the memory of one graph matters more than its speed. */
+const HEAVY_SERIES = 2 ** 23;
 
 const DATA = 'The data of an unrolled model';
 
@@ -32,6 +38,14 @@ function recordAll(model: UntypedModel, m: ModelBuilder, events: readonly unknow
   return columns.toObject();
 }
 
+/** Replay saves planning and memory. One graph does less arithmetic, and makes the tables of all its steps at once. */
+function isWorthReplaying({ shape }: UntypedModel, steps: number): boolean {
+  const families = initialCarriers(shape).flatMap(({ belief }) => belief.family ?? []);
+  const isLight = families.every(({ kind, length }) => kind !== 'finite' && length <= LIGHT_BELIEF);
+  const isHeavy = steps * families.reduce((sum, { length }) => sum + length, 0) >= HEAVY_SERIES;
+  return steps >= SHORTEST_REPLAYED && (isLight || isHeavy);
+}
+
 class UnrolledModel extends ModelWithShortcut {
   constructor(private readonly model: UntypedModel) {
     super((m, events) => recordAll(model, m, listEvents(events, DATA)));
@@ -43,8 +57,7 @@ class UnrolledModel extends ModelWithShortcut {
 
   shortcut(events: unknown, settings: Settings): InferenceResult | undefined {
     const series = events as readonly unknown[];
-    const isFinite = this.model.shape.initial.some((prior) => prior instanceof FiniteDistribution);
-    return isFinite && series.length <= LONGEST_TABULATED ? undefined : replay(this.model, series, settings);
+    return isWorthReplaying(this.model, series.length) ? replay(this.model, series, settings) : undefined;
   }
 }
 

@@ -9,7 +9,8 @@ const standard = new Normal({ mean: 0, variance: 1 });
 
 describe('unroll', () => {
   it('equals the model written as a loop, for any iterable of events', () => {
-    const flow = Object.values(readColumns('nile.csv'))[1].with(30, NaN);
+    const nile = readColumns('nile.csv').flow.with(30, NaN);
+    const flow = [...nile, ...nile, ...nile];
     const expected = infer(loop, flow);
     for (const events of [flow, Float64Array.from(flow), flow.values()]) {
       const { posteriors, logEvidence } = infer(unroll(river), events);
@@ -24,7 +25,10 @@ describe('unroll', () => {
   });
 
   it('names the observation at fault', () => {
-    expect(() => infer(unroll(river), [1, 2, 3, Infinity].values())).to.throw(InvalidInputError, 'observation 4');
+    expect(() => infer(unroll(river), Array<number>(300).fill(1).with(3, Infinity).values())).to.throw(
+      InvalidInputError,
+      'observation 4',
+    );
   });
 
   it('leaves a gap where a step does not return a name', () => {
@@ -32,7 +36,10 @@ describe('unroll', () => {
       const x = m.latent(normal({ mean: previous.x, variance: 1 }));
       return note ? { note, x } : { x };
     });
-    expect(infer(unroll(sometimes), ['', 'a', '']).posteriors.note).to.deep.equal([undefined, 'a', undefined]);
+    for (const length of [3, 300]) {
+      const { note } = infer(unroll(sometimes), Array<string>(length).fill('').with(1, 'a')).posteriors;
+      expect(note).to.deep.equal(Array(length).fill(undefined).with(1, 'a'));
+    }
   });
 
   it('learns a parameter from all the steps at once', () => {
