@@ -10,7 +10,7 @@ import { signatures, type Port, type Signature } from './signature.js';
 export const MAX_FACTORS = 10_000_000;
 
 /** Until a graph has this many nodes its constants are stored apart, so its structure does not depend on them. */
-const SHARING_THRESHOLD = 256;
+export const SHARING_THRESHOLD = 256;
 
 /** What is known of a node beside its signature, as bits. */
 export const Flag = {

@@ -1,4 +1,5 @@
 import { IntList } from '../../../model/recording/columns.js';
+import { SHARING_THRESHOLD } from '../../../model/recording/graph.js';
 import type { Scheme } from '../../schemes/scheme.js';
 import type { Table } from '../../schemes/table.js';
 import { Status, type Structure } from '../structure.js';
@@ -80,10 +81,17 @@ export function groupTables(structure: Structure, isApart: boolean): TableGroup[
   const all: IntList[] = [];
   const latest = new Map<Scheme, IntList>();
   const byKey = new Map<string, IntList>();
+  let sharesConstants = false;
   for (let i = 0; i < tables.length; i++) {
     const node = tables.at(i);
     const scheme = schemes[node];
     if (scheme.isCoupling && status[node] & Status.Barren) continue;
+    // From here on, equal constants share an offset. Groups that start afresh can then tell which operands never vary.
+    if (node >= SHARING_THRESHOLD && !sharesConstants) {
+      sharesConstants = true;
+      latest.clear();
+      byKey.clear();
+    }
     const { optionInputs, id } = scheme.signature;
     let group = latest.get(scheme);
     if (!group || isApart || !agree(structure, node, group.at(0), optionInputs)) {
