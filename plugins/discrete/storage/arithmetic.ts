@@ -17,12 +17,12 @@ export function normalise(data: Float64Array, out: number, k: number, scale: num
   for (let i = 1; i < k; i++) largest = Math.max(largest, data[logs + i]);
   if (!Number.isFinite(largest)) refuseWeights(largest);
   let total = 0;
-  for (let i = 0; i < k; i++) total += data[out + i] = expOfNegative(data[logs + i] - largest);
+  for (let i = 0; i < k; i++) total += data[out + i] = expOfNegative((data[logs + i] -= largest));
   const share = 1 / total;
   const logTotal = logOfPositive(total);
   for (let i = 0; i < k; i++) {
     data[out + i] *= share;
-    data[logs + i] = data[logs + i] - largest - logTotal;
+    data[logs + i] -= logTotal;
   }
   data[logs + k] = scale + largest + logTotal;
 }

@@ -20,7 +20,8 @@ export function expOfNegative(x: number): number {
   const steps = (0.5 - x * (STEPS / Math.LN2)) | 0;
   const r = x + steps * STEP_HIGH + steps * STEP_LOW;
   const power = scalings[1023 + (steps >> 7)] * fractions[steps & 127];
-  return power + power * r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120)))));
+  const square = r * r;
+  return power + power * (r + square * (1 / 2 + r * (1 / 6) + square * (1 / 24 + r * (1 / 120))));
 }
 
 const number = new Float64Array([1]);
