@@ -55,7 +55,8 @@ export function carry({ graph, recorder }: Recording, variable: Variable): Varia
 }
 
 /** The posterior of a variable that was carried. */
-export function readBelief(graph: ModelGraph, plan: Plan, { id }: Variable): Belief {
+export function readBelief(graph: ModelGraph, plan: Plan, variable: Variable): Belief {
+  const { id } = variable;
   const { objects, marginal } = plan;
   const { isObserved, family } = graph.signature(id);
   const distribution = readPosterior(graph, plan, id);

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import {
   Bernoulli,
   Beta,
+  BetaPrime,
   Binomial,
   Categorical,
   Contingency,
@@ -57,6 +58,7 @@ export const pairs: [Distribution, Distribution][] = [
   [new LogNormal({ logMean: 0.5, logStd: 0.8 }), new LogNormal({ logMean: -2, logVariance: 3 })],
   [new StudentT({ degreesOfFreedom: 3.5, location: 1, scale: 2 }), new StudentT({ degreesOfFreedom: 1 })],
   [beta(0.5, 30), beta(7, 1.5)],
+  [new BetaPrime({ alpha: 2, beta: 4.5, scale: 3 }), new BetaPrime({ alpha: 0.7, beta: 6, scale: 1 })],
   [uniform(0, 2), uniform(-1, 3)],
   [dirichlet(0.8, 2, 7), dirichlet(3, 1, 4)],
   [wishart(4.5, [2, 0.3], [0.3, 1]), wishart(9, [1, -0.4], [-0.4, 0.5])],

@@ -19,6 +19,7 @@ const cases: [m.Domain, members?: unknown[], nonMembers?: unknown[]][] = [
   [new m.EmptySpace(), [], [0, [0]]],
   [new m.EmptySpace(2)],
   [new m.FullSpace(), [0, 'a', [1, 2]]],
+  [new m.UnspecifiedDomain(), [0, 'a', [1, 2]]],
   [new m.TypeDomain('string'), ['a'], [1]],
   [new m.Interval(2, 5), [2, 5, 3n], [1.999, [3]]],
   [new m.Interval(2, 5, OPEN), [3], [2, 5]],

@@ -149,7 +149,15 @@ export const transformClasses = [Transform, Nonlinear, IteratedNonlinear, Nonlin
  * @group Approximations
  */
 export type Transformed<F> = Factor<
-  F extends ((...values: never) => number) | { apply(x: never): number; jacobianMatrix: unknown } ? 'scalar' : 'vector'
+  F extends
+    | ((...values: never) => number)
+    | {
+        /** Tells a map to numbers. */
+        apply(x: never): number;
+        jacobianMatrix: unknown;
+      }
+    ? 'scalar'
+    : 'vector'
 >;
 
 /**
@@ -170,6 +178,7 @@ export type ValuesOf<Inputs extends readonly unknown[]> = {
  * m.observe(mvNormal({ mean: transform(polar, position), covariance: R }), reading);
  * const area = m.latent(transform(([a, b]) => a * b, [width, height], { method: 'gaussHermite' }));
  * ```
+ * @typeParam F The map or function.
  * @group Factors
  */
 export function transform<F extends Map<number, number | VectorLike> | ((x: number) => number | VectorLike)>(
@@ -177,18 +186,27 @@ export function transform<F extends Map<number, number | VectorLike> | ((x: numb
   x: ScalarInput,
   options?: TransformOptions,
 ): Transformed<F>;
-/** A function of a Gaussian vector. */
+/**
+ * A function of a Gaussian vector.
+ * @typeParam F The map or function.
+ */
 export function transform<F extends Map<number[], number | VectorLike> | ((x: number[]) => number | VectorLike)>(
   map: F,
   x: VectorInput,
   options?: TransformOptions,
 ): Transformed<F>;
-/** A function of several variables that takes their values as one list, or a map of their entries end to end. */
+/**
+ * A function of several variables that takes their values as one list, or a map of their entries end to end.
+ * @typeParam F The map or function.
+ */
 export function transform<
   const Inputs extends readonly (ScalarInput | VectorInput)[],
   F extends Map<number[], number | VectorLike> | ((values: ValuesOf<Inputs>) => number | VectorLike),
 >(map: F, inputs: Inputs, options?: TransformOptions): Transformed<F>;
-/** A function of several variables that takes an argument for each. Their types must be written out. */
+/**
+ * A function of several variables that takes an argument for each. Their types must be written out.
+ * @typeParam F The map or function.
+ */
 export function transform<
   const Inputs extends readonly (ScalarInput | VectorInput)[],
   F extends (...values: ValuesOf<Inputs>) => number | VectorLike,

@@ -15,6 +15,9 @@ import {
 } from 'marginalia/core';
 import { NOTHING_BELOW } from './shared.js';
 
+/** log(1 + a/b), also where a/b overflows. */
+const log1pRatio = (a: number, b: number): number => (a / b < Infinity ? Math.log1p(a / b) : Math.log(a) - Math.log(b));
+
 /**
  * The parameters of a {@link BetaPrime}.
  * @group Distributions
@@ -62,8 +65,8 @@ export class BetaPrime extends UnivariateDistribution {
   logPdf(x: number): number {
     const { alpha, beta, scale } = this;
     if (checkNumber(x, 'x') < 0 || x === Infinity) return -Infinity;
-    const ofNumerator = alpha === 1 ? 0 : -(alpha - 1) * Math.log1p(scale / x);
-    return ofNumerator - (beta + 1) * Math.log1p(x / scale) - logBeta(alpha, beta) - Math.log(scale);
+    const ofNumerator = alpha === 1 ? 0 : -(alpha - 1) * log1pRatio(scale, x);
+    return ofNumerator - (beta + 1) * log1pRatio(x, scale) - logBeta(alpha, beta) - Math.log(scale);
   }
 
   override mean(): number {
