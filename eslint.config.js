@@ -16,6 +16,7 @@ const layers = [
   'inference',
   'streams',
   'testing',
+  'bundling',
 ];
 
 /** The standard plugins, and the plugins that each declares. */

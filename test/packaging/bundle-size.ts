@@ -7,7 +7,11 @@ const BUDGET = 100_000;
 
 /** A dependency's name, or the folder of marginalia that a file comes from. */
 function folderOf(path: string): string {
-  return /node_modules\/(@[^/]+|[^/]+)/.exec(path)?.[1] ?? /^dist\/([^/]+\/[^/]+)/.exec(path)?.[1] ?? 'the program';
+  return (
+    /node_modules\/(@[^/]+|[^/]+)/.exec(path)?.[1] ??
+    /^dist\/browser\/(parts|[^/]+\/[^/]+|.*)/.exec(path)?.[1] ??
+    'the program'
+  );
 }
 
 builtPackages();

@@ -1,3 +1,4 @@
+import { bundlingAdvice } from '../../errors/bundling.js';
 import { MissingRuleError } from '../../errors/index.js';
 import type { Need } from '../../model/rules/needs.js';
 import { dereference } from '../../registry/metadata.js';
@@ -40,7 +41,7 @@ export function refuseMissingRule(book: RuleBook, offers: readonly Offer[]): nev
       `No scheme of inference has rules for ${factorName} with`,
       ...offers.map((offer) => `  ${describeOffer(offer)}`),
       ...(rules.length > 0 ? ['Its rules are', ...rules] : ['It has no rules. Is its plugin installed?']),
-      advice.join(' '),
+      advice.join(' ') + bundlingAdvice(),
     ].join('\n'),
   );
 }

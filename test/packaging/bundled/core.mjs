@@ -1,0 +1,4 @@
+import { currentRegistry } from 'marginalia/core';
+
+const plugins = currentRegistry().plugins();
+console.log(plugins.map(({ name }) => name).join());

@@ -1,0 +1,3 @@
+import 'marginalia/all';
+
+await import('./left-out.mjs');
