@@ -65,17 +65,27 @@ export function mapReturned(value: unknown, replace: (leaf: Variable | Factor) =
   refuseStructure(value, depth);
   if (Array.isArray(value)) {
     const copy = new Array<unknown>(value.length);
-    for (let i = 0; i < copy.length; i++) copy[i] = mapReturned(value[i], replace, depth + 1);
+    for (let i = 0; i < copy.length; i++) copy[i] = mapChild(value[i], replace, depth);
     return copy;
   }
   if (isPlainObject(value)) {
     // Spreading defines each key, so that one named __proto__ stays a key.
     const copy = { ...value };
-    for (const key in copy) copy[key] = mapReturned(copy[key], replace, depth + 1);
+    for (const key in copy) copy[key] = mapChild(copy[key], replace, depth);
     return copy;
   }
   if (!(value instanceof Map)) return value;
   return new Map([...value].map(([key, entry]) => [key, mapReturned(entry, replace, depth + 1)]));
+}
+
+/** Most children are variables, and a call that does not recur can be inlined. */
+function mapChild(child: unknown, replace: (leaf: Variable | Factor) => unknown, depth: number): unknown {
+  return child instanceof Variable ? replace(child) : mapReturned(child, replace, depth + 1);
+}
+
+function visitChild(child: unknown, visit: (leaf: Variable | Factor) => void, depth: number): void {
+  if (child instanceof Variable) visit(child);
+  else forEachReturned(child, visit, depth + 1);
 }
 
 /** Visits each variable or description, in the order of {@link mapReturned}. */
@@ -83,8 +93,8 @@ export function forEachReturned(value: unknown, visit: (leaf: Variable | Factor)
   if (typeof value !== 'object' || value === null) return;
   if (value instanceof Variable || value instanceof Factor) return visit(value);
   refuseStructure(value, depth);
-  if (Array.isArray(value)) for (let i = 0; i < value.length; i++) forEachReturned(value[i], visit, depth + 1);
-  else if (isPlainObject(value)) for (const key in value) forEachReturned(value[key], visit, depth + 1);
+  if (Array.isArray(value)) for (let i = 0; i < value.length; i++) visitChild(value[i], visit, depth);
+  else if (isPlainObject(value)) for (const key in value) visitChild(value[key], visit, depth);
   else if (value instanceof Map) for (const entry of value.values()) forEachReturned(entry, visit, depth + 1);
 }
 

@@ -145,12 +145,16 @@ export class MvNormal extends MultivariateDistribution {
   }
 
   mean(): number[] {
-    return this.values.slice(0, this.size);
+    const { size, values } = this;
+    // For a short vector, a loop beats slice.
+    const mean = new Array<number>(size);
+    for (let i = 0; i < size; i++) mean[i] = values[i];
+    return mean;
   }
 
   override variance(): number[] {
     const { size, values } = this;
-    const diagonal = values.slice(0, size);
+    const diagonal = new Array<number>(size);
     for (let i = 0; i < size; i++) diagonal[i] = Math.max(0, values[size + i * size + i]);
     return diagonal;
   }
