@@ -33,7 +33,7 @@ const skillOf = (posterior: Distribution<number>): Skill => ({
   variance: posterior.variance(),
 });
 
-function ourSeason(): number[] {
+export function ourSeason(): number[] {
   const skills = Array.from({ length: PLAYERS }, () => ({ mean: MEAN, variance: STD ** 2 }));
   for (const { first, second, isDraw } of GAMES) {
     const { posteriors } = infer(game, { first: skills[first], second: skills[second], isDraw });

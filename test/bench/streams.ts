@@ -28,7 +28,7 @@ const blank = ({ readings: { length } }: Chain) => ({
   logEvidence: 0,
 });
 
-function filterOurs(chain: Chain): Smoothed {
+export function filterOurs(chain: Chain): Smoothed {
   const found = blank(chain);
   const filter = createFilter(trackerOf(chain));
   chain.readings.forEach((reading, t) => {
@@ -58,7 +58,7 @@ function filterTheirs(chain: Chain): Smoothed {
   return found;
 }
 
-function smoothUnrolled(chain: Chain): Smoothed {
+export function smoothUnrolled(chain: Chain): Smoothed {
   const { posteriors, logEvidence } = infer(unroll(trackerOf(chain)), chain.readings);
   const found = { ...blank(chain), logEvidence };
   posteriors.state.forEach((state, t) => {

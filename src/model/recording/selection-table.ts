@@ -98,7 +98,8 @@ const isSymbolic = (value: unknown): boolean =>
   typeof value === 'object' && (value instanceof Variable || value instanceof Factor || value instanceof Selection);
 
 /** The usual selection needs no tabulating: one latent selector, with constants or with latent variables. */
-export function plainSelector(recorder: Recorder, { by, options }: Selection, form: ValueForm): number | undefined {
+export function plainSelector(recorder: Recorder, selection: Selection, form: ValueForm): number | undefined {
+  const { by, options } = selection;
   if (!(by instanceof Variable) || !Array.isArray(options)) return undefined;
   const node = recorder.nodeOf(by);
   const family = recorder.familyOf(node);
