@@ -1,5 +1,8 @@
 // The level of the Nile behind its yearly flow, with both noises learnt from the data.
 import { gamma, infer, model, normal, subtract, type UnivariateDistribution } from 'marginalia';
+import { plotSeries } from 'marginalia-plot';
+import { writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { readColumns } from './data/index.js';
 import { terminalChart } from './terminal-chart.js';
 
@@ -39,3 +42,8 @@ Flow forecast for ${years[0] + flow.length - 1}: ${band(forecast)}
 Learnt standard deviations: ${spread(drift).toFixed(0)} for the level's yearly drift, ${spread(noise).toFixed(0)} for a reading
 Log evidence: at least ${learnt.logEvidence.toFixed(2)}, after ${learnt.iterations} iterations
 With the variances fixed at 1469.1 and 15099: ${fixed.logEvidence.toFixed(2)} (exact: ${fixed.exact})`);
+
+const file = resolve('nile.svg');
+const labels = { title: 'The level of the Nile, with its 95% band', yLabel: 'Flow, 10⁸ m³ a year' };
+writeFileSync(file, plotSeries(levels, { x: flow.map((_, t) => years[0] + t), readings: flow, ...labels }));
+console.log(`The plot is in ${file}`);

@@ -4,21 +4,24 @@ import { Status, type Structure } from './structure.js';
 /** No core factor has edge 0, since the first node of a graph has no latent input. */
 export const NO_EDGE = 0;
 
-/** For each variable, the edges by which core factors use it, in order. Making this marks the core and passive nodes. */
-export class Links {
+interface Lists {
   readonly firstUse: Int32Array;
   readonly nextUse: Int32Array;
-  /** The node of each core edge. */
   readonly owner: Int32Array;
+}
 
+/**
+ * For each variable, the edges by which core factors use it, in order. Making this marks the core and passive nodes.
+ * The lists are made on first use, since a directed graph is solved without them.
+ */
+export class Links {
   /** Whether every core factor defines its variable from just one other. */
   isDirected = true;
+  private lists: Lists | undefined = undefined;
 
-  constructor({ graph, status, schemes }: Structure) {
+  constructor(private readonly structure: Structure) {
+    const { graph, status, schemes } = structure;
     const { operands, firstEdge } = graph;
-    const firstUse = (this.firstUse = graph.columns.ints(graph.count));
-    const nextUse = (this.nextUse = graph.columns.ints(graph.edgeCount));
-    const owner = (this.owner = graph.columns.ints(graph.edgeCount));
     for (let node = graph.count - 1; node >= 0; node--) {
       const own = status[node];
       if (!(own & (Status.Informed | Status.Promoted)) || own & Status.Pure) continue;
@@ -31,15 +34,41 @@ export class Links {
       status[node] |= Status.Core;
       const { jointInputs } = scheme;
       if (!scheme.forward || jointInputs.length > 1) this.isDirected = false;
-      if (scheme.family) owner[firstEdge[node] + scheme.out] = node;
+      for (let i = 0; i < jointInputs.length; i++)
+        status[operands[firstEdge[node] + jointInputs[i]]] |= Status.FeedsCore;
+    }
+  }
+
+  get firstUse(): Int32Array {
+    return (this.lists ?? this.link()).firstUse;
+  }
+
+  get nextUse(): Int32Array {
+    return (this.lists ?? this.link()).nextUse;
+  }
+
+  /** The node of each core edge. */
+  get owner(): Int32Array {
+    return (this.lists ?? this.link()).owner;
+  }
+
+  private link(): Lists {
+    const { graph, status, schemes } = this.structure;
+    const { operands, firstEdge, columns } = graph;
+    const [firstUse, nextUse, owner] = [graph.count, graph.edgeCount, graph.edgeCount].map((length) =>
+      columns.ints(length),
+    );
+    for (let node = graph.count - 1; node >= 0; node--) {
+      if (!(status[node] & Status.Core)) continue;
+      const { family, out, jointInputs } = schemes[node];
+      if (family) owner[firstEdge[node] + out] = node;
       for (let i = jointInputs.length - 1; i >= 0; i--) {
         const edge = firstEdge[node] + jointInputs[i];
-        const variable = operands[edge];
-        status[variable] |= Status.FeedsCore;
         owner[edge] = node;
-        nextUse[edge] = firstUse[variable];
-        firstUse[variable] = edge;
+        nextUse[edge] = firstUse[operands[edge]];
+        firstUse[operands[edge]] = edge;
       }
     }
+    return (this.lists = { firstUse, nextUse, owner });
   }
 }
