@@ -3,7 +3,7 @@ import type { Matrix } from 'ml-matrix';
 import * as kernels from '../../plugins/gaussian/kernels/index.js';
 import { flat } from '../gaussian-kernels/run-kernel.js';
 import { RandomMatrices } from '../linalg/matrices.js';
-import { shortestTimes } from './shortest-times.js';
+import { shortestTimes } from './harness.js';
 
 function timeSmootherStep(states: number, readings: number): Record<string, number> {
   const random = new RandomMatrices(1);

@@ -8,6 +8,8 @@ export interface Row {
 
 const WARM_UP_CALLS = 3;
 const TIMED_CALLS = 9;
+const SECONDS_PER_BATCH = 0.0005;
+const SECONDS_PER_COMPARISON = 1;
 
 /** The seconds that one call takes. */
 export function timeOnce(action: () => unknown): number {
@@ -20,6 +22,21 @@ export function timeOnce(action: () => unknown): number {
 export function shortestTime(action: () => unknown, calls = TIMED_CALLS): number {
   for (let call = 0; call < WARM_UP_CALLS; call++) action();
   return Math.min(...Array.from({ length: calls }, () => timeOnce(action)));
+}
+
+/** The shortest time per call of each action. Their batches take turns, so that a busy machine slows them alike. */
+export function shortestTimes(actions: (() => unknown)[], seconds = SECONDS_PER_COMPARISON): number[] {
+  const best = actions.map(() => Infinity);
+  const end = performance.now() + 1000 * seconds;
+  while (performance.now() < end) {
+    actions.forEach((action, k) => {
+      const calls = Math.max(1, Math.ceil(SECONDS_PER_BATCH / best[k]));
+      const start = performance.now();
+      for (let call = 0; call < calls; call++) action();
+      best[k] = Math.min(best[k], (performance.now() - start) / 1000 / calls);
+    });
+  }
+  return best;
 }
 
 /** Throws unless two lists agree, relative to the largest entry of the second. */

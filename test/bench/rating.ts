@@ -1,7 +1,6 @@
 import { infer, Interval, model, normal, normalQuantile, subtract, type Distribution } from 'marginalia';
 import { rate_1vs1, Rating } from 'ts-trueskill';
-import { checkAgreement, type Row } from './harness.js';
-import { shortestTimes } from './shortest-times.js';
+import { checkAgreement, shortestTimes, type Row } from './harness.js';
 
 /** TrueSkill's usual settings, which are the peer's defaults. */
 const [MEAN, STD, LUCK, DRIFT, DRAW_PROBABILITY] = [25, 25 / 3, 25 / 6, 25 / 300, 0.1];

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { createFilter, infer, multiply, MvNormal, mvNormal, onlineModel, unroll } from 'marginalia';
 import { againstStatsmodels, checkSmoothed, simulateChain, type Chain, type Smoothed } from './chains.js';
 import { filterByHand } from './hand-written-filter.js';
-import { checkAgreement, shortestTime, type Row } from './harness.js';
+import { checkAgreement, shortestTimes, type Row } from './harness.js';
 
 interface PeerState {
   mean: number[][];
@@ -75,10 +75,13 @@ function benchmarkFilter(): Row[] {
   checkAgreement(found.means, theirs.means, 1e-7, `${workload}, means`);
   checkAgreement(found.variances, theirs.variances, 1e-7, `${workload}, variances`);
   checkSmoothed(found, filterByHand(chain), workload);
-  const ours = shortestTime(() => filterOurs(chain));
+  const [ours, peer, floor] = shortestTimes(
+    [filterOurs, filterTheirs, filterByHand].map((filter) => () => filter(chain)),
+    4,
+  );
   return [
-    { workload, peer: 'kalman-filter', ours, theirs: shortestTime(() => filterTheirs(chain)) },
-    { workload, peer: 'a hand-written loop', ours, theirs: shortestTime(() => filterByHand(chain)) },
+    { workload, peer: 'kalman-filter', ours, theirs: peer },
+    { workload, peer: 'a hand-written loop', ours, theirs: floor },
   ];
 }
 
