@@ -107,7 +107,11 @@ export class NormalFactor extends GaussianFactor<'scalar', NormalInputs> {
 export class MvNormalFactor extends GaussianFactor<'vector', MvNormalInputs> {
   connect(ports: Ports): Family | Factor<'vector'> {
     const { parameters } = this;
-    if (countKeys(parameters) !== 2 || parameters.mean === undefined || !(parameters.covariance ?? parameters.precision))
+    if (
+      countKeys(parameters) !== 2 ||
+      parameters.mean === undefined ||
+      !(parameters.covariance ?? parameters.precision)
+    )
       checkedSpread(parameters, ['covariance', 'precision'], 'mvNormal');
     const noise = parameters.covariance ?? parameters.precision;
     const spread = parameters.covariance === undefined ? 'precision' : 'covariance';

@@ -1,4 +1,12 @@
-import { FlatRule, jointOf, messageRule, withBatch, type BatchKernel, type Kernel, type RuleContext } from 'marginalia/core';
+import {
+  FlatRule,
+  jointOf,
+  messageRule,
+  withBatch,
+  type BatchKernel,
+  type Kernel,
+  type RuleContext,
+} from 'marginalia/core';
 import { LOG_2PI } from '../../distributions/normal.js';
 import { NoiseFamily, noiseOffsets } from '../../storage/noise.js';
 import { GaussianConstant } from '../../storage/values.js';
@@ -80,7 +88,8 @@ class GaussianEnergy extends FlatRule {
       }
       data[result] = 0.5 * (trace - data[noise + logDet] + n * LOG_2PI);
     };
-    if (context.layout('out') instanceof GaussianConstant) return withBatch(n === 1 ? scalarReadingEnergy : kernel, readingEnergies(n));
+    if (context.layout('out') instanceof GaussianConstant)
+      return withBatch(n === 1 ? scalarReadingEnergy : kernel, readingEnergies(n));
     return n === 1 ? scalarEnergy : kernel;
   }
 }
