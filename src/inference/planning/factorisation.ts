@@ -4,15 +4,37 @@ import { Role, type Scheme } from '../schemes/scheme.js';
 import { Partition } from './partition.js';
 import { Status, type Structure } from './structure.js';
 
+/** How many informed factors use each variable. Predictions do not count, so that they change nothing that is learnt. */
+function countInformedUsers(structure: Structure): Int32Array {
+  const { graph, schemes, status } = structure;
+  if (!status.includes(Status.Barren)) return structure.users;
+  const users = new Int32Array(graph.count);
+  const lists = new Set<number>();
+  for (let node = 0; node < graph.count; node++) {
+    if (status[node] !== Status.Informed) continue;
+    const { latentInputs, optionInputs } = schemes[node].signature;
+    for (const position of latentInputs) users[structure.variableAt(node, position)]++;
+    for (const position of optionInputs) lists.add(structure.variableAt(node, position));
+  }
+  for (const list of lists) for (const option of graph.optionLists[list]) if (option >= 0) users[option]++;
+  return users;
+}
+
+/** What decides which variables are cut. */
+interface Sharing {
+  readonly users: Int32Array;
+  readonly isLoner: Uint8Array;
+}
+
 /** Of the schemes that keep no loner joint, the one that cuts the variables with most users: parameters, not states. */
-function chooseScheme(structure: Structure, catalogue: Catalogue, node: number, isLoner: Uint8Array): Scheme {
+function chooseScheme(structure: Structure, catalogue: Catalogue, node: number, { users, isLoner }: Sharing): Scheme {
   const scheme = structure.schemes[node];
   const load = ({ joint }: Scheme): number =>
     joint.reduce((sum, position) => {
       const variable = structure.variableAt(node, position);
       // What a step of a stream carries on has a use in the next step too.
       const isCarried = (structure.graph.flags[variable] & Flag.Carried) !== 0;
-      return isLoner[variable] ? Infinity : sum + structure.users[variable] + Number(isCarried);
+      return isLoner[variable] ? Infinity : sum + users[variable] + Number(isCarried);
     }, 0);
   const best = scheme.alternatives.reduce((one, other) => (load(other) < load(one) ? other : one), scheme);
   if (load(best) < Infinity) return best;
@@ -23,9 +45,8 @@ function chooseScheme(structure: Structure, catalogue: Catalogue, node: number, 
 }
 
 /** Where a factor takes two variables of one block as independent, marks the more shared. Returns whether that is new. */
-function markEntangled(structure: Structure, node: number, blocks: Partition, isLoner: Uint8Array): boolean {
+function markEntangled(structure: Structure, node: number, blocks: Partition, { users, isLoner }: Sharing): boolean {
   const { cut, joint } = structure.schemes[node];
-  const { users } = structure;
   let isNew = false;
   for (let i = 0; i < cut.length; i++) {
     const one = structure.variableAt(node, cut[i]);
@@ -46,13 +67,14 @@ function markEntangled(structure: Structure, node: number, blocks: Partition, is
 export function factorise(structure: Structure, catalogue: Catalogue): void {
   const { graph, schemes, status } = structure;
   const isLoner = new Uint8Array(graph.count);
+  const sharing = { users: countInformedUsers(structure), isLoner };
   if (graph.hasFactorised) isLoner.forEach((_, node) => (isLoner[node] = graph.flags[node] & Flag.Factorised));
   for (let hasLoners = graph.hasFactorised, isSettled = false; !isSettled; hasLoners = true) {
     const blocks = new Partition(graph.count);
     for (let node = 0; node < graph.count; node++) {
       if (status[node] !== Status.Informed || schemes[node].role !== Role.Joint) continue;
       if (hasLoners || schemes[node].alternatives.length > 0)
-        schemes[node] = chooseScheme(structure, catalogue, node, isLoner);
+        schemes[node] = chooseScheme(structure, catalogue, node, sharing);
       const { joint } = schemes[node];
       for (let i = 1; i < joint.length; i++)
         blocks.join(structure.variableAt(node, joint[0]), structure.variableAt(node, joint[i]));
@@ -60,7 +82,7 @@ export function factorise(structure: Structure, catalogue: Catalogue): void {
     isSettled = true;
     for (let node = 0; node < graph.count; node++) {
       if (status[node] !== Status.Informed || !schemes[node].isCoupling || schemes[node].table) continue;
-      if (markEntangled(structure, node, blocks, isLoner)) isSettled = false;
+      if (markEntangled(structure, node, blocks, sharing)) isSettled = false;
     }
   }
 }

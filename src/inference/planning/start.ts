@@ -28,7 +28,7 @@ function findEarlyReads({ slots: { structure }, stages, tables, refinements }: S
   }
   for (let i = 0; i < structure.couplings.length; i++) {
     const node = structure.couplings.at(i);
-    const { joint, cut, table, jointPosterior } = schemes[node];
+    const { joint, cut, table, jointPosterior, messages, isApproximate } = schemes[node];
     if (table) {
       if (table.continuous.length === 0) structure.forEachVariableAt(node, cut, mark);
       continue;
@@ -36,7 +36,8 @@ function findEarlyReads({ slots: { structure }, stages, tables, refinements }: S
     const groups = [...cut.map((position) => [position]), ...(joint.length > 0 ? [joint] : [])];
     const turns = groups.map(([position]) => turnAt(node, position));
     groups.forEach((group, i) => {
-      if (!schemes[node].isApproximate && !turns.some((turn, j) => j !== i && turn <= turns[i])) return;
+      const readsItself = isApproximate || messages[group[0]]?.readsMarginalAt(group[0]);
+      if (!readsItself && !turns.some((turn, j) => j !== i && turn <= turns[i])) return;
       structure.forEachVariableAt(node, group, mark);
       if (group === joint && jointPosterior) joints.push(node);
     });

@@ -62,7 +62,9 @@ function meanFieldScheme(book: RuleBook, offers: readonly Offer[]): Scheme | und
   const energy = messages && book.find({ gives: 'energy' }, offers);
   if (!messages || !energy) return undefined;
   const positions = positionsOf(latent);
-  if (latent.length > 1) return new Scheme(book.signature, Role.MeanField, [], positions, messages, { energy });
+  // A message that depends on its receiver's own marginal must be iterated, even if it is the only one.
+  if (latent.length > 1 || positions.some((position) => messages[position].readsMarginalAt(position)))
+    return new Scheme(book.signature, Role.MeanField, [], positions, messages, { energy });
   return new Scheme(book.signature, latent.length === 1 ? Role.Terminal : Role.Constant, positions, [], messages, {
     energy,
   });

@@ -48,6 +48,10 @@ export class Step {
     this.isIndirect = operands.length > DIRECT_OPERANDS;
   }
 
+  readsMarginalAt(position: number): boolean {
+    return this.operands.includes(operandAt(Operand.Marginal, position));
+  }
+
   uses(kind: number): boolean {
     return this.operands.some((operand) => (operand & OPERAND_MASK) === kind);
   }
