@@ -1,4 +1,4 @@
-import { createRng, type Distribution } from '../../distributions/index.js';
+import { createRng, type Distribution, type Rng } from '../../distributions/index.js';
 import type { ModelGraph } from '../../model/recording/graph.js';
 import { arithmeticOf } from '../../model/storage/arithmetic.js';
 import type { Family } from '../../model/storage/family.js';
@@ -19,6 +19,32 @@ export interface StartSettings {
 
 /** The most starts to audition, and how many numbers of storage their plans may come to together. */
 const [MAX_AUDITIONS, AUDITION_BUDGET] = [8, 2 ** 20];
+
+/** The most categories of a lone selector to start from. Beyond that they are evenly spaced. */
+const MAX_LONE_RUNS = 64;
+
+const picksForSeveral = ({ features }: Seeding): boolean =>
+  features.length > 1 || features.some(({ selectors }) => selectors.length > 1);
+
+/**
+ * For each run, the category that each seeding's one selector starts from. One reading, as in a step of a stream, makes
+ * no clusters, so each option gets its chance to explain it. A selector of many readings may divide them among the
+ * options, as a change point does, so its categories differ even if those options are alike.
+ */
+function loneCategories(seedings: readonly Seeding[], hasUnlikeOptions: boolean, seed: number): number[][] {
+  if (!hasUnlikeOptions && !seedings.some(picksForSeveral)) return [seedings.map(() => 0)];
+  const runs = Math.min(MAX_LONE_RUNS, Math.max(...seedings.map(({ categoryCount }) => categoryCount)));
+  let rng: Rng | undefined;
+  return Array.from({ length: runs }, (_, run) =>
+    seedings.map((seeding, i) => {
+      const count = seeding.categoryCount;
+      // Change points that start together leave nothing between them.
+      if (i > 0 && count > MAX_AUDITIONS && picksForSeveral(seeding))
+        return Math.floor((rng ??= createRng(seed))() * count);
+      return count > runs ? Math.floor((run * count) / runs) : run % count;
+    }),
+  );
+}
 
 function assignerOf({ memory }: ModelGraph, family: Family, { marginals }: Seeding): Assigner {
   const { toBelief, likelihoodLength, beliefLength } = arithmeticOf(family);
@@ -93,13 +119,12 @@ export function listStarts(graph: ModelGraph, plan: Plan, { seed, restarts, init
   if (seedings.some(({ variables }) => variables.length > 1)) {
     return [[...fromPriors, ...Array.from({ length: auditions }, (_, tryNumber) => clustered(tryNumber))], ...extra];
   }
-  // One reading, as in a step of a stream, makes no clusters. Each option gets its chance to explain it.
-  const optionCount = fromPriors.length > 0 ? Math.max(...seedings.map(({ categoryCount }) => categoryCount)) : 1;
-  return Array.from({ length: optionCount }, (_, option) => [
+  const lone = loneCategories(seedings, fromPriors.length > 0, seed).map((categories): Start[] => [
     () => {
       given();
-      seedings.forEach(({ categoryCount }, i) => assigners[i].fix(Int32Array.of(option % categoryCount)));
+      categories.forEach((category, i) => assigners[i].fix(Int32Array.of(category)));
       return true;
     },
   ]);
+  return [...lone, ...extra];
 }

@@ -12,6 +12,9 @@ const RANDOM_SPREAD = 3;
 /** One try in so many ignores the clusters, since options may differ in other ways, as regression lines do. */
 const RANDOM_PERIOD = 3;
 
+/** With so many categories for each selector, all tries but the first start from random ones. */
+const SPARSE_RATIO = 4;
+
 /** Sets the marginals of a seeding's selectors. */
 export interface Assigner {
   /** From log weights. */
@@ -93,7 +96,11 @@ export function breakSymmetry(
   tryNumber: number,
   assigner: Assigner,
 ): void {
+  const { variables, categoryCount } = seeding;
+  // A few selectors with many categories, such as change points, have most of those in no clustering.
+  if (tryNumber > 0 && variables.length * SPARSE_RATIO <= categoryCount)
+    return assigner.fix(variables.map(() => Math.floor(rng() * categoryCount)));
   const points = tryNumber % RANDOM_PERIOD === RANDOM_PERIOD - 1 ? undefined : pointsOf(seeding, data);
-  if (points) assigner.fix(cluster(points, seeding.categoryCount, rng, tryNumber));
+  if (points) assigner.fix(cluster(points, categoryCount, rng, tryNumber));
   else assignAtRandom(seeding, data, rng, assigner);
 }
