@@ -53,9 +53,10 @@ export class Belief {
   }
 
   /** Adds a variable with this prior. */
-  record({ recorder, builder, graph }: Recording): Variable {
+  record(recording: Recording): Variable {
+    const { recorder, graph } = recording;
     const { family, distribution } = this;
-    if (!family) return builder.latent(distribution);
+    if (!family) return recording.builder.latent(distribution);
     const { memory } = graph;
     const signature = priorSignatures.get(family);
     const at = memory.used;

@@ -11,7 +11,7 @@ import { emitPredictions } from './predictions.js';
 import { findLoopClosers, promote } from './promotion.js';
 import { Refinements } from './refinements.js';
 import { findSeedings } from './seeding.js';
-import { Slots } from './slots.js';
+import { NONE, Slots } from './slots.js';
 import { StageEmitter, type StageContext } from './stage-emitter.js';
 import { FIXED_STAGE, Rank, Stages } from './stages.js';
 import { emitStart } from './start.js';
@@ -76,8 +76,10 @@ function emitPriors(slots: Slots): number[] {
       continue;
     }
     const { beliefLength } = scheme.arithmetic;
-    marginal[node] = emitter.allocate(beliefLength);
-    if (status & Status.ForwardOnly) slots.pushForward(node, marginal[node]);
+    const stored = status & Status.Pure ? slots.storedBelief(node) : NONE;
+    marginal[node] = stored !== NONE && status & Status.ForwardOnly ? stored : emitter.allocate(beliefLength);
+    if (stored !== NONE) slots.belief[node] = stored;
+    else if (status & Status.ForwardOnly) slots.pushForward(node, marginal[node]);
     else if (
       status & Status.Pure ||
       (status & (Status.Informed | Status.Promoted) && scheme.role === Role.Source && !scheme.table)

@@ -74,6 +74,13 @@ export class Slots {
     this.emitter.addTerm(slot, sign);
   }
 
+  /** Where a node's belief lies among the constants, if its factor would only copy it from there. */
+  storedBelief(node: number): number {
+    const { forward, arithmetic } = this.schemes[node];
+    if (forward?.kernel !== arithmetic.copyBelief || (forward.a & OPERAND_MASK) !== Operand.Constant) return NONE;
+    return this.offsetOf(forward.a, node, this.graph.firstEdge[node]);
+  }
+
   /** Makes the marginals of a node's joint inputs its incoming messages. */
   passMarginals(node: number): void {
     const { jointInputs } = this.schemes[node];

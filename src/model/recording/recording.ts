@@ -22,15 +22,17 @@ const spare = new Pool(
 export class Recording {
   readonly recorder = new Recorder(spare.take());
   readonly graph = this.recorder.graph;
-  readonly builder: ModelBuilder;
   returned: unknown = undefined;
+  private ownBuilder: ModelBuilder | undefined = undefined;
   private paths: Map<number, string> | undefined = undefined;
 
   private observationPositions: Map<number, number> | undefined = undefined;
 
   /** @param readings Values that replace those that the model observes, by their position among its observations. */
-  constructor(readings?: ReadonlyMap<number, unknown>) {
-    this.builder = new ModelBuilder(this.recorder, readings);
+  constructor(private readonly readings?: ReadonlyMap<number, unknown>) {}
+
+  get builder(): ModelBuilder {
+    return (this.ownBuilder ??= new ModelBuilder(this.recorder, this.readings));
   }
 
   /** Takes what the model function returned, and marks its variables as wanted. */

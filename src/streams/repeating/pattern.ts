@@ -4,7 +4,7 @@ import type { Recorder } from '../../model/recording/recorder.js';
 
 const MAX_DEPTH = 16;
 
-const Kind = { Primitive: 0, Variable: 1, Numbers: 2, List: 3, Factor: 4, Selection: 5 } as const;
+const Kind = { Primitive: 0, Variable: 1, Numbers: 2, List: 3, Factor: 4, Selection: 5, Rows: 6 } as const;
 
 type Fields = Record<string, unknown>;
 type List = ArrayLike<unknown>;
@@ -15,7 +15,8 @@ const isList = (value: unknown): value is List => Array.isArray(value) || value 
 export class Pattern {
   /**
    * @param identity A primitive itself, or the class of a factor.
-   * @param numbers Of a list of numbers, those. Of a variable, its id and that of its signature.
+   * @param numbers Of a list of numbers, those. Of a matrix, its rows, its columns and then its entries. Of a variable,
+   * its id and that of its signature.
    */
   constructor(
     readonly kind: number,
@@ -27,6 +28,14 @@ export class Pattern {
 }
 
 const NO_NUMBERS = new Float64Array(0);
+
+const areNumbers = (list: List): boolean => Array.from(list).every((entry) => typeof entry === 'number');
+
+function isMatrix(list: List): list is number[][] {
+  const [first, ...others] = Array.from(list);
+  if (!Array.isArray(list) || !Array.isArray(first)) return false;
+  return [first, ...others].every((row) => Array.isArray(row) && row.length === first.length && areNumbers(row));
+}
 
 function captureAll(values: List, recorder: Recorder, depth: number): Pattern[] | undefined {
   const children = Array.from(values, (value) => capture(value, recorder, depth + 1));
@@ -54,7 +63,16 @@ export function capture(value: unknown, recorder: Recorder, depth = 0): Pattern 
     return branch(Kind.Factor, Object.values(parameters), value.constructor, Object.keys(parameters));
   }
   if (!isList(value)) return undefined;
-  if (Array.from(value).some((entry) => typeof entry !== 'number')) return branch(Kind.List, value);
+  if (isMatrix(value)) {
+    return new Pattern(
+      Kind.Rows,
+      undefined,
+      Float64Array.from([value.length, value[0].length, ...value.flat()]),
+      [],
+      [],
+    );
+  }
+  if (!areNumbers(value)) return branch(Kind.List, value);
   return new Pattern(Kind.Numbers, undefined, Float64Array.from(value as ArrayLike<number>), [], []);
 }
 
@@ -64,14 +82,20 @@ function matchesNumbers(numbers: Float64Array, value: unknown): boolean {
   return true;
 }
 
+function matchesRows(numbers: Float64Array, value: unknown): boolean {
+  if (!Array.isArray(value) || value.length !== numbers[0]) return false;
+  const columns = numbers[1] | 0;
+  for (let i = 0, at = 2; i < value.length; i++) {
+    const row: unknown = value[i];
+    if (!Array.isArray(row) || row.length !== columns) return false;
+    for (let j = 0; j < columns; j++) if (row[j] !== numbers[at++]) return false;
+  }
+  return true;
+}
+
 function matchesList({ children }: Pattern, value: unknown, recorder: Recorder): boolean {
   if (!Array.isArray(value) || value.length !== children.length) return false;
-  for (let i = 0; i < children.length; i++) {
-    const child = children[i];
-    const isSame =
-      child.kind === Kind.Numbers ? matchesNumbers(child.numbers, value[i]) : matches(child, value[i], recorder);
-    if (!isSame) return false;
-  }
+  for (let i = 0; i < children.length; i++) if (!matches(children[i], value[i], recorder)) return false;
   return true;
 }
 
@@ -80,7 +104,10 @@ function matchesFactor({ identity, keys, children }: Pattern, value: unknown, re
   const parameters = (value as Factor).parameters as Fields;
   let i = 0;
   for (const key in parameters) {
-    if (key !== keys[i] || !matches(children[i++], parameters[key], recorder)) return false;
+    if (key !== keys[i]) return false;
+    const child = children[i++];
+    const entry = parameters[key];
+    if (!(child.kind === Kind.Rows ? matchesRows(child.numbers, entry) : matches(child, entry, recorder))) return false;
   }
   return i === keys.length;
 }
@@ -98,6 +125,8 @@ export function matches(pattern: Pattern, value: unknown, recorder: Recorder): b
       );
     case Kind.Numbers:
       return matchesNumbers(pattern.numbers, value);
+    case Kind.Rows:
+      return matchesRows(pattern.numbers, value);
     case Kind.List:
       return matchesList(pattern, value, recorder);
     case Kind.Factor:
