@@ -21,7 +21,7 @@ export interface Ports {
    */
   input(port: string, value: unknown, form: ValueForm, name?: string): Layout;
 
-  /** The value of a parameter that is a constant or an observed variable, and `undefined` for any other. */
+  /** The value of a parameter that is a constant, or a variable that is observed or computed from such, and `undefined` for any other. */
   known(value: unknown): unknown;
 
   /** Adds a description to the model ahead of the factor, for a factor that needs to know its size first. */
@@ -62,6 +62,13 @@ export abstract class Factor<Kind extends VariableKind = VariableKind, Parameter
   isDeterministic(): boolean {
     return false;
   }
+
+  /**
+   * The value of a deterministic factor whose ports all hold constants. If a class has this method, such a variable
+   * may stand wherever a constant may. The answer must depend on the class and the constants alone.
+   * @param constants What each port holds, by its name.
+   */
+  evaluate?(constants: Readonly<Record<string, unknown>>): unknown;
 
   /**
    * Checks and attaches the parameters.

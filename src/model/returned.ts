@@ -4,7 +4,7 @@ import type {
   MultivariateDistribution,
   UnivariateDistribution,
 } from '../distributions/index.js';
-import { InvalidInputError } from '../errors/index.js';
+import { describeValue, InvalidInputError } from '../errors/index.js';
 import { Factor } from './factor.js';
 import { Selection } from './selection.js';
 import type { VariableKind } from './storage/layout.js';
@@ -51,10 +51,16 @@ function refuseStructure(value: object, depth: number): void {
   if (depth > MAX_DEPTH) {
     throw new InvalidInputError(`What a model returns may nest ${MAX_DEPTH} levels deep. Does it contain itself?`);
   }
-  if (Array.isArray(value)) return;
+  if (Array.isArray(value) || isPlainObject(value)) return;
   if (value instanceof Promise) throw new InvalidInputError('A model function must not be async. Load its data first.');
   if (value instanceof Selection) {
     throw new InvalidInputError('A model cannot return a select. Return its selector, or a factor that uses it.');
+  }
+  if (value instanceof Map || ArrayBuffer.isView(value)) return;
+  if ((value instanceof Set ? [...value] : Object.values(value)).some((entry) => entry instanceof Variable)) {
+    throw new InvalidInputError(
+      `A model returned variables inside ${describeValue(value)}. Return them in arrays, plain objects or maps.`,
+    );
   }
 }
 

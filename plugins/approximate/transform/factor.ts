@@ -44,6 +44,11 @@ class Nonlinear extends LinearizedFactor<{ readonly x: unknown; readonly approxi
     return true;
   }
 
+  override evaluate({ x, approximation: { map } }: { x: number | number[]; approximation: Approximation }): unknown {
+    const value = map.apply([x].flat());
+    return map.output === 'scalar' ? value[0] : value;
+  }
+
   connect(ports: Ports): Family {
     const { x, approximation } = this.parameters;
     const { output } = approximation.map;

@@ -6,6 +6,9 @@ import {
   forms,
   InvalidInputError,
   messageRule,
+  ObjectFamily,
+  ObjectRule,
+  PointMass,
   registerFactor,
   Selection,
   type Family,
@@ -21,10 +24,24 @@ import { gaussianMessage } from './needs.js';
 import type { MatrixInput, ScalarInput, VectorInput } from './normal/factor.js';
 import { Stack } from './stack.js';
 
+type Numbers = number | number[] | number[][];
+type Constants = { readonly gain: Numbers; readonly x: Numbers };
+
+function product(gain: Numbers, x: Numbers): Numbers {
+  if (typeof gain === 'number')
+    return typeof x === 'number' ? gain * x : (x.map((part) => product(gain, part)) as Numbers);
+  if (typeof x === 'number' || Array.isArray(gain[0])) return gain.map((part) => product(part, x)) as Numbers;
+  return (gain as number[]).reduce((sum, entry, i) => sum + entry * (x[i] as number), 0);
+}
+
 /** `out` is the port `gain`, taken as a matrix, times the port `x`. */
 export abstract class Linear extends Factor<never, { readonly left: unknown; readonly right: unknown }> {
   override isDeterministic(): boolean {
     return true;
+  }
+
+  override evaluate({ gain, x }: Constants): Numbers {
+    return product(gain, x);
   }
 }
 
@@ -34,6 +51,16 @@ export function knownValue(ports: Ports, value: unknown): unknown {
   const { parts } = value.parameters;
   const values = Array.isArray(parts) ? parts.flatMap((part) => knownValue(ports, part)) : [];
   return values.length > 0 && values.every(Number.isFinite) ? values : undefined;
+}
+
+/** The operands. If neither is known yet, descriptions are added to the model, which shows any that is a constant. */
+export function settledOperands(ports: Ports, operands: Linear['parameters']): Linear['parameters'] {
+  const { left, right } = operands;
+  if (typeof left === 'number' || Array.isArray(left) || !(left instanceof Factor || right instanceof Factor))
+    return operands;
+  if (knownValue(ports, left) !== undefined || knownValue(ports, right) !== undefined) return operands;
+  const settle = (value: unknown): unknown => (value instanceof Factor ? ports.variable(value) : value);
+  return { left: settle(left), right: settle(right) };
 }
 
 /** The operands, with the one that is a constant, or else a `select`, first. */
@@ -54,10 +81,11 @@ function gainFirst(ports: Ports, { left, right }: Linear['parameters']): readonl
 export class Multiplication extends Linear {
   /** Attaches `gain` and `x`. */
   connect(ports: Ports): Family {
-    const { left, right } = this.parameters;
+    const operands = settledOperands(ports, this.parameters);
+    const { left, right } = operands;
     // Only a number commutes with whatever it multiplies.
     const commutes = !Array.isArray(left) && typeof ports.known(right) === 'number';
-    const [multiplier, operand] = commutes ? gainFirst(ports, this.parameters) : [left, right];
+    const [multiplier, operand] = commutes ? gainFirst(ports, operands) : [left, right];
     const gain = ports.input('gain', multiplier, forms.numbers, 'The multiplier');
     const columns = gain.kind === 'matrix' && gain instanceof FixedNumbers ? gain.length / gain.size : gain.size;
     const form =
@@ -67,7 +95,9 @@ export class Multiplication extends Linear {
           ? scalableForm
           : gaussianForms.any;
     const x = ports.input('x', operand, form, 'What is multiplied');
-    if (gain.kind === 'scalar') return x instanceof NoiseFamily ? x : GaussianFamily.like(x);
+    if (x instanceof NoiseFamily && gain.kind === 'scalar') return x;
+    if (x.kind === 'matrix') return ObjectFamily.of(PointMass, 'matrix', x.size);
+    if (gain.kind === 'scalar') return GaussianFamily.like(x);
     if (gain.kind === 'matrix' || x.kind === 'scalar') return GaussianFamily.vector(gain.size);
     throw new InvalidInputError('Two vectors cannot be multiplied. Use dot, or make the first a matrix.');
   }
@@ -76,8 +106,9 @@ export class Multiplication extends Linear {
 @registerFactor('dot')
 export class DotProduct extends Linear {
   connect(ports: Ports): Family {
-    const [row, operand] = gainFirst(ports, this.parameters);
-    const isSwapped = operand !== this.parameters.right;
+    const operands = settledOperands(ports, this.parameters);
+    const [row, operand] = gainFirst(ports, operands);
+    const isSwapped = operand !== operands.right;
     const [first, second] = ['The first vector', 'The second vector'];
     const gain = ports.input('gain', row, forms.numbers, isSwapped ? second : first);
     if (gain.kind !== 'vector') throw new InvalidInputError(`dot takes two vectors, but one is ${gain.describe()}.`);
@@ -116,7 +147,14 @@ class LinearToX extends FlatRule {
   }
 }
 
-export const linearClasses = [Multiplication, DotProduct, LinearToOut, LinearToX];
+@messageRule({ factor: Multiplication, to: 'out', needs: { gain, x: constant(FixedNumbers) } })
+class ScaledMatrix extends ObjectRule {
+  compute({ gain, x }: Constants): PointMass<number[][]> {
+    return new PointMass(product(gain, x) as number[][]);
+  }
+}
+
+export const linearClasses = [Multiplication, DotProduct, LinearToOut, LinearToX, ScaledMatrix];
 
 /**
  * A constant times a number, which may be a Gaussian variable, or a precision, a variance or a rate. As the mean of a
@@ -133,7 +171,7 @@ export function multiply(gain: ScalarInput, x: ScalarInput): Factor<'scalar'>;
 export function multiply(gain: ScalarInput | MatrixInput, x: VectorInput): Factor<'vector'>;
 /** A constant vector times a number, or a vector times a constant number. */
 export function multiply(gain: VectorInput, x: ScalarInput): Factor<'vector'>;
-/** A constant number times a `wishart` or `inverseWishart` variable. */
+/** A constant number times a constant matrix, or a `wishart` or `inverseWishart` variable. */
 export function multiply(gain: ScalarInput, x: MatrixInput): Factor<'matrix'>;
 export function multiply(left: unknown, right: unknown): Factor {
   return new Multiplication({ left, right });

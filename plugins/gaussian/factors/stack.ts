@@ -23,6 +23,10 @@ export class Stack extends Factor<'vector', { readonly parts: readonly unknown[]
     return true;
   }
 
+  override evaluate({ head, tail = [] }: { head: number | number[]; tail?: number | number[] }): number[] {
+    return [head, tail].flat();
+  }
+
   connect(ports: Ports): Family {
     const { parts } = this.parameters;
     if (!Array.isArray(parts) || parts.length === 0)

@@ -27,11 +27,26 @@ abstract class Sum extends Factor<never, { readonly left: unknown; readonly righ
   }
 }
 
+type Terms = { readonly left: number | number[]; readonly right: number | number[] };
+
+function signedSum({ left, right }: Terms, sign: number): number | number[] {
+  if (typeof left === 'number') return left + sign * (right as number);
+  return left.map((entry, i) => entry + sign * (right as number[])[i]);
+}
+
 @registerFactor('add')
-export class Addition extends Sum {}
+export class Addition extends Sum {
+  override evaluate(terms: Terms): number | number[] {
+    return signedSum(terms, 1);
+  }
+}
 
 @registerFactor('subtract')
-export class Subtraction extends Sum {}
+export class Subtraction extends Sum {
+  override evaluate(terms: Terms): number | number[] {
+    return signedSum(terms, -1);
+  }
+}
 
 function forward(context: RuleContext, sign: number): Kernel {
   const n = context.layout('left').size;

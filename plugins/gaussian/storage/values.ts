@@ -1,4 +1,4 @@
-import { bySize, Layout, refuseValue, toVector, ValueForm, checkFinite, type Memory } from 'marginalia/core';
+import { bySize, forms, Layout, refuseValue, toVector, ValueForm, checkFinite, type Memory } from 'marginalia/core';
 
 /** Pools beliefs or constants [mean, V] into the one with their mean and covariance. */
 export function matchMoments(
@@ -144,9 +144,14 @@ class ScalableForm extends GaussianForm {
   override fits({ kind }: Layout): boolean {
     return kind !== 'finite';
   }
+
+  override store(value: unknown, name: string, memory: Memory): Layout {
+    const isMatrix = typeof value === 'object' && listOf(listOf(value)?.[0]) !== undefined;
+    return isMatrix ? forms.numbers.store(value, name, memory) : super.store(value, name, memory);
+  }
 }
 
-/** What a number can multiply: a constant number or vector, or any variable that is not finite. */
+/** What a number can multiply: any constant, or any variable that is not finite. */
 export const scalableForm = new ScalableForm(undefined);
 
 class ReadingForm extends GaussianForm {

@@ -7,6 +7,7 @@ import type { Layout, VariableKind } from '../storage/layout.js';
 import { Variable, type VariableOwner } from '../variable.js';
 import { refuseVariable, type Attachments } from './attachments.js';
 import { Flag, type ModelGraph } from './graph.js';
+import { copyKnownValue } from './known.js';
 import { liftChoice } from './lifting.js';
 import { forEachNested, MAX_RECURSION } from './nesting.js';
 import { attachSelection } from './options.js';
@@ -91,17 +92,14 @@ export class Recorder implements Ports, VariableOwner {
     if (typeof value !== 'object' || Array.isArray(value)) return value;
     if (!(value instanceof Variable)) return value instanceof Factor || value instanceof Selection ? undefined : value;
     const node = this.nodeOf(value);
-    return this.graph.signature(node).isObserved ? this.standIn(node, forms.value) : undefined;
+    return this.graph.signature(node).isKnown ? this.standIn(node, forms.value) : undefined;
   }
 
-  /** What a node's variable gives way to at a port: its observed value, a selection, or nothing if it stays. */
+  /** What a node's variable gives way to at a port: its known value, a selection, or nothing if it stays. */
   standIn(node: number, form: ValueForm): unknown {
     const { graph } = this;
     const signature = graph.signature(node);
-    if (signature.isObserved) {
-      graph.flags[node] |= Flag.Copied;
-      return graph.observedValue(node);
-    }
+    if (signature.isKnown) return copyKnownValue(graph, node);
     if (graph.flags[node] & Flag.Choice) return this.choices?.get(node);
     const family = signature.family as Family;
     if (family.kind !== 'finite' || form.fits(family)) return undefined;
@@ -110,9 +108,9 @@ export class Recorder implements Ports, VariableOwner {
 
   private attachNode(port: string, node: number, form: ValueForm, name: string): Layout {
     const { attachments, graph } = this;
-    const { isObserved, lastLayout } = graph.signature(node);
+    const { isKnown, lastLayout } = graph.signature(node);
     const family = lastLayout as Family;
-    if (!isObserved && !(graph.flags[node] & Flag.Choice)) {
+    if (!isKnown && !(graph.flags[node] & Flag.Choice)) {
       const exit = attachments.signature.entrance(port, form, name).variableExit(family);
       if (exit) {
         attachments.push(exit, node);

@@ -102,6 +102,8 @@ export class Signature {
   /** The family of the factor's variable, if it has one. */
   readonly family: Family | undefined;
   readonly isObserved: boolean;
+  /** Whether the variable is observed, or the factor can evaluate it from constants. */
+  readonly isKnown: boolean;
   readonly hasSelectors: boolean;
   /** The positions of the ports before `out` that hold one latent variable each, selectors included. */
   readonly latentInputs: readonly number[];
@@ -127,6 +129,11 @@ export class Signature {
     this.lastLayout = this.lastPort?.layout;
     this.family = this.lastPort?.family;
     this.isObserved = this.family !== undefined && this.lastPort?.source === Source.Constant;
+    const isComputed =
+      isDeterministic &&
+      'evaluate' in factorClass.prototype &&
+      ports.every((port) => port.family !== undefined || port.source === Source.Constant);
+    this.isKnown = this.isObserved || (this.family !== undefined && isComputed);
     this.hasSelectors = ports.some((port) => port.source === Source.Selector);
     const inputsFrom = (...sources: Source[]): number[] =>
       ports.flatMap((port, position) => (!port.family && sources.includes(port.source) ? [position] : []));

@@ -51,7 +51,7 @@ export function capture(value: unknown, recorder: Recorder, depth = 0): Pattern 
   if (Object(value) !== value) return new Pattern(Kind.Primitive, value, NO_NUMBERS, [], []);
   if (value instanceof Variable) {
     const { graph } = recorder;
-    if (value.owner !== recorder || graph.signature(value.id).isObserved) return undefined;
+    if (value.owner !== recorder || graph.signature(value.id).isKnown) return undefined;
     if (graph.flags[value.id] & Flag.Choice) return undefined;
     return new Pattern(Kind.Variable, undefined, Float64Array.of(value.id, graph.signatureIds[value.id]), [], []);
   }

@@ -13,7 +13,7 @@ import {
 import { GaussianFamily } from '../../storage/family.js';
 import { checkNoiseRole, matrixNoiseForms, scalarNoiseForms } from '../../storage/noise.js';
 import { gaussianForms } from '../../storage/values.js';
-import { isLatentProduct, NoisyProduct } from '../product/factor.js';
+import { isLatentProduct, NoisyProduct, settledProduct } from '../product/factor.js';
 
 /**
  * A number, or anything random that stands for one. A finite variable stands for its category.
@@ -88,14 +88,10 @@ export class NormalFactor extends GaussianFactor<'scalar', NormalInputs> {
   connect(ports: Ports): Family | Factor<'scalar'> {
     const { parameters } = this;
     const spread = scalarSpread(parameters);
-    if (isLatentProduct(ports, parameters.mean))
-      return new NoisyProduct({
-        product: parameters.mean,
-        form: gaussianForms.scalar,
-        noise: parameters[spread],
-        spread,
-      });
-    ports.input('mean', parameters.mean, gaussianForms.scalar);
+    let mean: unknown = parameters.mean;
+    if (isLatentProduct(ports, mean) && isLatentProduct(ports, (mean = settledProduct(ports, mean))))
+      return new NoisyProduct({ product: mean, form: gaussianForms.scalar, noise: parameters[spread], spread });
+    ports.input('mean', mean, gaussianForms.scalar);
     if (spread === 'variance')
       checkNoiseRole(ports.input('noise', parameters.variance, scalarNoiseForms.variance, spread), spread);
     else checkNoiseRole(ports.input('noise', parameters[spread], scalarNoiseForms[spread], spread), spread);
@@ -115,9 +111,10 @@ export class MvNormalFactor extends GaussianFactor<'vector', MvNormalInputs> {
       checkedSpread(parameters, ['covariance', 'precision'], 'mvNormal');
     const noise = parameters.covariance ?? parameters.precision;
     const spread = parameters.covariance === undefined ? 'precision' : 'covariance';
-    if (isLatentProduct(ports, parameters.mean))
-      return new NoisyProduct({ product: parameters.mean, form: gaussianForms.anyVector, noise, spread });
-    const { size } = ports.input('mean', parameters.mean, gaussianForms.anyVector);
+    let mean: unknown = parameters.mean;
+    if (isLatentProduct(ports, mean) && isLatentProduct(ports, (mean = settledProduct(ports, mean))))
+      return new NoisyProduct({ product: mean, form: gaussianForms.anyVector, noise, spread });
+    const { size } = ports.input('mean', mean, gaussianForms.anyVector);
     const form = (spread === 'covariance' ? matrixNoiseForms.covariance : matrixNoiseForms.precision)(size);
     checkNoiseRole(ports.input('noise', noise, form, spread), spread);
     return GaussianFamily.vector(size);

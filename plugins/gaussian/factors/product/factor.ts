@@ -12,7 +12,7 @@ import {
 import { GaussianFamily } from '../../storage/family.js';
 import { checkNoiseRole, matrixNoiseForms, scalarNoiseForms } from '../../storage/noise.js';
 import { GaussianConstant, gaussianForms } from '../../storage/values.js';
-import { DotProduct, knownValue, Linear } from '../linear.js';
+import { DotProduct, knownValue, Linear, Multiplication, settledOperands } from '../linear.js';
 
 interface NoisyProductParameters {
   readonly product: Linear;
@@ -52,12 +52,17 @@ export function isLatentProduct(ports: Ports, mean: unknown): mean is Linear {
   return mean instanceof DotProduct || !(left instanceof Selection || right instanceof Selection);
 }
 
+/** The same product, of operands that are no descriptions. One of them may then prove to be a constant. */
+export function settledProduct(ports: Ports, product: Linear): Linear {
+  const operands = settledOperands(ports, product.parameters);
+  return product instanceof DotProduct ? new DotProduct(operands) : new Multiplication(operands);
+}
+
 /** Attaches the two operands, and returns a layout shaped like their product. */
 function attachProduct(ports: Ports, product: Linear): Layout {
-  const { left, right } = product.parameters;
-  if (left === right && left instanceof Variable)
+  const { left: first, right: second } = product.parameters;
+  if (first === second && first instanceof Variable)
     throw new InvalidInputError('A variable times itself is not a product of two variables. Use transform.');
-  const [first, second] = [left, right].map((value) => (value instanceof Factor ? ports.variable(value) : value));
   // A forecast keeps `left` joint with its result. That should be the state, which is newer than its coefficients.
   const isSwapped = first instanceof Variable && second instanceof Variable && second.id > first.id;
   const isDot = product instanceof DotProduct;
