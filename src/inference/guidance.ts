@@ -28,7 +28,9 @@ export function readInitial({ graph, returned }: Recording, initial: unknown): M
     if (given === undefined) return;
     if (variables instanceof Variable) {
       const { family, isObserved } = graph.signature(variables.id);
-      if (!family || isObserved) return;
+      // A missing reading's prediction may be of any family, and starts nothing.
+      const isPrediction = graph.flags[variables.id] & Flag.Observation && given instanceof Distribution;
+      if (!family || isObserved || (isPrediction && familyOf(given) !== family)) return;
       const own = given instanceof Distribution ? familyOf(given) : undefined;
       const fits = own === family || (family.kind === 'finite' && own?.kind === 'finite' && own.size === family.size);
       if (!fits) refuseValue(path, `a ${family.describe()} of ${describeShape(family)}`, given);

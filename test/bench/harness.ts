@@ -7,7 +7,7 @@ export interface Row {
 }
 
 const WARM_UP_CALLS = 3;
-const TIMED_CALLS = 9;
+const TIMED_CALLS = 15;
 const SECONDS_PER_BATCH = 0.0005;
 const SECONDS_PER_COMPARISON = 1;
 

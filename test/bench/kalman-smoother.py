@@ -27,7 +27,7 @@ def smooth():
 result = smooth()
 json.dump(
     {
-        "seconds": min(timeit.repeat(smooth, number=1, repeat=9)),
+        "seconds": min(timeit.repeat(smooth, number=1, repeat=15)),
         "means": result.smoothed_state[0].tolist(),
         "variances": result.smoothed_state_cov[0, 0].tolist(),
         "logEvidence": float(result.llf_obs.sum()),

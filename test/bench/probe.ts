@@ -12,8 +12,8 @@ async function runSuite() {
 
 async function measureWorkload() {
   const { workloads, useEveryFamily } = await import('./workloads.js');
-  const run = workloads[name](Number(scale));
-  if (company === 'mixed') useEveryFamily();
+  const run = await workloads[name](Number(scale));
+  if (company === 'mixed') await useEveryFamily();
   const before = process.memoryUsage.rss();
   const cold = timeOnce(run);
   const peak = 1024 * process.resourceUsage().maxRSS;

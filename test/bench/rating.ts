@@ -9,7 +9,7 @@ const [WIN, DRAW] = [new Interval(MARGIN, Infinity), new Interval(-MARGIN, MARGI
 
 // A short season keeps the peer's batches as brief as ours, so that a busy machine interrupts both alike.
 const PLAYERS = 4;
-const GAMES = Array.from({ length: 10 }, (_, i) => ({
+export const GAMES = Array.from({ length: 10 }, (_, i) => ({
   first: (7 * i) % PLAYERS,
   second: (7 * i + 1 + (i % (PLAYERS - 1))) % PLAYERS,
   isDraw: i % 10 === 0,

@@ -8,6 +8,9 @@ import { workloads } from './workloads.js';
 const SUITES = ['chains', 'streams', 'learning', 'rating', 'bayes-net', 'cholesky', 'loops', 'import'];
 const PARTS = [...SUITES, 'scaling', 'soak'];
 
+/** A process grows by about this much just from compiling and from its young generation. */
+const NOTICEABLE_BYTES = 50e6;
+
 /** How many times as fast as its peer each workload is meant to be. */
 const TARGETS: [workload: RegExp, peer: RegExp, ratio: number][] = [
   [/^Scalar chain/, /statsmodels/, 4],
@@ -58,7 +61,7 @@ function printHeader(cells: string[]): void {
 }
 
 function printComparisons(suites: string[]): void {
-  printHeader(['Workload', 'Peer', 'marginalia', 'Peer', 'Times as fast', 'Target']);
+  printHeader(['Workload', 'Peer', 'Our time', 'Its time', 'Times as fast', 'Target']);
   for (const suite of suites) {
     for (const { workload, peer, ours, theirs } of probe<Row[]>('suite', suite)) {
       const [, , target] = TARGETS.find(([name, other]) => name.test(workload) && other.test(peer)) ?? [];
@@ -83,7 +86,8 @@ function printScaling(): void {
     const [alone, mixed, large] = [['1'], ['1', 'mixed'], ['10']].map((how) =>
       probe<Measured>('workload', name, ...how),
     );
-    const ratios = [large.warm / alone.warm, large.growth / alone.growth].map((ratio) => `${ratio.toFixed(1)}×`);
+    const memory = large.growth < NOTICEABLE_BYTES ? 'flat' : `${(large.growth / alone.growth).toFixed(1)}×`;
+    const ratios = [`${(large.warm / alone.warm).toFixed(1)}×`, memory];
     printRow([name, ...[alone.cold, alone.warm, mixed.warm].map(duration), ...ratios, megabytes(large.peak)]);
   }
 }

@@ -12,18 +12,18 @@ import {
   select,
   transform,
 } from 'marginalia';
-import { networkWorkload } from './bayes-net.js';
 import { simulateChain, simulateWalk, smoothChain, smoothWalk } from './chains.js';
 import { hiddenMarkovWorkload, mixtureWorkload } from './learning.js';
-import { ourSeason } from './rating.js';
 import { filterOurs, smoothUnrolled } from './streams.js';
+
+type Run = () => unknown;
 
 function on<Data>(data: Data, run: (data: Data) => unknown) {
   return () => run(data);
 }
 
 /** Our side of each benchmark, for a multiple of its usual amount of data. */
-export const workloads: Record<string, (scale: number) => () => unknown> = {
+export const workloads: Record<string, (scale: number) => Run | Promise<Run>> = {
   'Scalar chain': (scale) => on(simulateWalk(100_000 * scale).readings.flat(), smoothWalk),
   '2 states': (scale) => on(simulateChain(2, 2, 50_000 * scale), smoothChain),
   '2 states, unroll': (scale) => on(simulateChain(2, 2, 50_000 * scale), smoothUnrolled),
@@ -31,8 +31,14 @@ export const workloads: Record<string, (scale: number) => () => unknown> = {
   Filter: (scale) => on(simulateChain(4, 2, 10_000 * scale), filterOurs),
   'Hidden Markov model': (scale) => hiddenMarkovWorkload(100_000 * scale).run,
   Mixture: (scale) => mixtureWorkload(100_000 * scale).run,
-  'Rating, 10,000 games': (scale) => () => Array.from({ length: 100 * scale }, ourSeason),
-  'Network, 100 queries': (scale) => networkWorkload(40 * scale, 100).run,
+  // These two bring their peers with them, whose memory must not count against the others.
+  'Rating, 10,000 games': async (scale) => {
+    const { ourSeason, GAMES } = await import('./rating.js');
+    return () => {
+      for (let played = 0; played < 10_000 * scale; played += GAMES.length) ourSeason();
+    };
+  },
+  'Network, 100 queries': async (scale) => (await import('./bayes-net.js')).networkWorkload(40 * scale, 100).run,
 };
 
 const assortment = model((m, counts: number[]) => {
@@ -57,11 +63,11 @@ const switches = model((m, counts: number[]) =>
 );
 
 /** Runs every kind of model until it is hot, so that the engine's call sites have seen many shapes. */
-export function useEveryFamily(): void {
+export async function useEveryFamily(): Promise<void> {
   const counts = Array.from({ length: 300 }, (_, i) => i % 4);
   for (let round = 0; round < 3; round++) {
     infer(assortment, counts, { maxIterations: 10 });
     mostProbable(switches, counts);
-    for (const make of Object.values(workloads)) make(0.1)();
+    for (const make of Object.values(workloads)) (await make(0.1))();
   }
 }

@@ -216,6 +216,17 @@ describe('variational inference', () => {
     );
   });
 
+  it('starts from an earlier result that holds a prediction of another family', () => {
+    const spread = model((m) => {
+      const [mean, precision] = [m.latent(normal({ mean: 0, variance: 9 })), m.latent(gamma({ shape: 2, rate: 2 }))];
+      for (const y of [1, 2, 4]) m.observe(normal({ mean, precision }), y);
+      return { precision, error: m.observe(normal({ mean: 0, precision }), null) };
+    });
+    const { posteriors, logEvidence } = infer(spread);
+    expect(posteriors.error).not.to.be.instanceOf(Normal);
+    expect(infer(spread, undefined, { initial: posteriors }).logEvidence).to.be.closeTo(logEvidence, 1e-6);
+  });
+
   it('reports each iteration, and stops when unsubscribed', async () => {
     const readings = simulate(9, 30, [1, 0], 1);
     const all = await lastValueFrom(inferIterations(noisyWalk, readings).pipe(toArray()));

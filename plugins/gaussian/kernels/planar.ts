@@ -90,6 +90,20 @@ export function planarKernels(careful: SquareKernels): SquareKernels {
         (e10 * (q01 * w00 + q11 * w01) + e11 * (q01 * w01 + q11 * w11));
       data[out] = (Math.log(det) + weighed) / 2;
     },
+    divergence: (fallback) => (data, out, belief, likelihood) => {
+      const v = belief + 2;
+      const det = determinantOfGain(data, v, likelihood + 2);
+      if (det === 0) return fallback(data, out, belief, likelihood, 0);
+      blurVector(data, likelihood, v, 1 / det, blurred, 0);
+      shrink(data, likelihood + 2, v, 1 / det, blurred, 2);
+      const pull0 = blurred[0] - blurred[2] * data[belief] - blurred[3] * data[belief + 1];
+      const pull1 = blurred[1] - blurred[3] * data[belief] - blurred[5] * data[belief + 1];
+      const weighed =
+        data[v] * (pull0 * pull0 - blurred[2]) +
+        2 * data[v + 1] * (pull0 * pull1 - blurred[3]) +
+        data[v + 3] * (pull1 * pull1 - blurred[5]);
+      data[out] = (Math.log(det) + weighed) / 2;
+    },
   };
 }
 

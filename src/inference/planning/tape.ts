@@ -16,7 +16,9 @@ export class NodeFailure {
 
 export function refuseTerm(term: number): never {
   if (term === -Infinity)
-    throw new ImpossibleEvidenceError('This is impossible: it has probability zero under the model.');
+    throw new ImpossibleEvidenceError(
+      'This is impossible: it has probability zero under the model, or one too small for its log to be a number.',
+    );
   throw new NotComputableError(
     `The evidence came to ${term}. A density is infinite here, or numbers have left floating-point range.`,
   );
