@@ -40,6 +40,7 @@ export abstract class Linear extends Factor<never, { readonly left: unknown; rea
     return true;
   }
 
+  /** @internal */
   override evaluate({ gain, x }: Constants): Numbers {
     return product(gain, x);
   }
