@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import {
   add,
+  beta,
   BipartiteGraph,
   categorical,
   createRegistry,
@@ -9,7 +10,9 @@ import {
   gaussianPlugin,
   infer,
   InvalidInputError,
+  LimitExceededError,
   MarginaliaError,
+  MAX_FACTORS,
   MissingRuleError,
   model,
   multiply,
@@ -225,6 +228,24 @@ describe('the model builder', () => {
     expect(() => infer(exploding)).to.throw(NotComputableError, /In x, multiply.*floating-point range/);
   });
 
+  it('refuses a model that never ends', () => {
+    const endless = model((m) => {
+      for (let x = m.latent(standard()); ;) x = m.latent(add(x, 1));
+    });
+    expect(() => infer(endless)).to.throw(LimitExceededError, String(MAX_FACTORS));
+  });
+
+  it('takes a weight exactly if it equals a member of the family', () => {
+    const flat = model((m) => {
+      const bias = m.latent(beta({ alpha: 2, beta: 3 }));
+      m.weight(bias, new Uniform({ lower: 0, upper: 1 }));
+      return bias;
+    });
+    const { posteriors, logEvidence, exact } = infer(flat);
+    expect([posteriors.mean(), exact]).to.deep.equal([0.4, true]);
+    expect(logEvidence).to.be.closeTo(0, 1e-14);
+  });
+
   it('refuses bad options', () => {
     for (const options of [
       { tolerence: 1 },
@@ -235,7 +256,9 @@ describe('the model builder', () => {
       { backend: {} },
     ]) {
       expect(() => infer(river, [1], options as never), JSON.stringify(options)).to.throw(
+        LimitExceededError,
         MarginaliaError,
+        MAX_FACTORS,
         /toler|maxIter|seed|registry|backend/,
       );
     }

@@ -7,7 +7,16 @@ import { arithmeticOf } from '../storage/arithmetic.js';
 import { BeliefForm, familyOf } from '../storage/belief-form.js';
 import type { Family } from '../storage/family.js';
 import { forms } from '../storage/forms.js';
-import type { Kernel } from '../storage/layout.js';
+import type { Kernel, Layout } from '../storage/layout.js';
+
+/** The density as a member of a continuous variable's family, if it is one or equals one. */
+function asBelief(density: Density, layout: Layout): Distribution | undefined {
+  if (layout.kind === 'finite' || !(density instanceof Distribution)) return undefined;
+  if (familyOf(density) === layout) return density;
+  const type = layout.valueClass as { convert?(density: Density): Distribution | undefined } | undefined;
+  const converted = density.isDiscrete() ? undefined : type?.convert?.(density);
+  return converted && familyOf(converted) === layout ? converted : undefined;
+}
 
 /**
  * The factor that `m.weight` adds: a density, evaluated at its port `x`. A distribution of the variable's own family
@@ -22,8 +31,8 @@ export class Weight extends Factor<never, { readonly x: unknown; readonly densit
     const { x, density } = this.parameters;
     if (!(density instanceof Density)) refuseValue('The weight', 'a distribution or a log density', density);
     const layout = ports.input('x', x, forms.value);
-    const isClosed = layout.kind !== 'finite' && density instanceof Distribution && familyOf(density) === layout;
-    if (isClosed) ports.input('belief', density, BeliefForm.of(layout as Family));
+    const belief = asBelief(density, layout);
+    if (belief) ports.input('belief', belief, BeliefForm.of(layout as Family));
     else ports.input('density', density, forms.object);
   }
 }
