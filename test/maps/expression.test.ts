@@ -19,6 +19,12 @@ describe('ExpressionMap', () => {
     }
   });
 
+  it('differentiates a cube root below zero, where a fractional power is undefined', () => {
+    expectClose(new ExpressionMap('cbrt(x)').jacobian(-8), 1 / 12, 1e-14);
+    expect(() => new ExpressionMap('x^(2/3)').apply(-8)).to.throw(/NaN/);
+    expect(new ExpressionMap('x^2/3').apply(-3)).to.equal(3);
+  });
+
   it('knows when it is affine', () => {
     const map = new ExpressionMap('[2 a - b / 4 + pi, b]', { variables: ['a', 'b'] });
     expectClose(

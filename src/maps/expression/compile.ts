@@ -40,7 +40,15 @@ function refuse(node: SyntaxNode, reason: string): never {
   throw new InvalidInputError(`${JSON.stringify(node.toString())} cannot be part of a map: ${reason}.`);
 }
 
+/**
+ * mathjs writes the derivative of cbrt(x) with x ^ 2/3, which must stay real below zero. Parsed text never has this
+ * form, since its fractional exponents are in parentheses.
+ */
+const isSquaredCubeRoot = ({ fn, args }: SyntaxNode): boolean =>
+  fn === 'pow' && args?.[1].fn === 'divide' && args[1].toString() === '2 / 3';
+
 function operationOf(node: SyntaxNode): Operation {
+  if (isSquaredCubeRoot(node)) return (x) => cbrt(x) ** 2;
   if (node.type === 'OperatorNode') {
     return OPERATORS.get(node.fn as string) ?? refuse(node, 'the operators are + - * / and ^');
   }
