@@ -16,6 +16,9 @@ import { unionDomain } from './set-operations.js';
 
 const MOST_LISTED = 2 ** 16;
 
+/** A boundary has a product of all the factors for each factor, and its union compares those in pairs. */
+const MOST_BOUNDARY_FACTORS = 256;
+
 const countOf = (lists: readonly (readonly unknown[])[]): number => lists.reduce((n, list) => n * list.length, 1);
 
 /**
@@ -99,6 +102,9 @@ export class ProductDomain<T = number[]> extends Domain<T> {
   }
 
   override boundary(): Domain<T> {
+    if (this.parts.length > MOST_BOUNDARY_FACTORS) {
+      throw new LimitExceededError(`${this} has more than ${MOST_BOUNDARY_FACTORS} factors, too many for a boundary.`);
+    }
     const closures = this.parts.map((part) => part.closure());
     return unionDomain(...this.parts.map((part, i) => this.rebuild(closures.with(i, part.boundary()))));
   }

@@ -231,5 +231,6 @@ describe('refusals', () => {
     expect(() => new m.Rectangle(new Float64Array(1e5), new Float64Array(1e5))).to.throw(m.LimitExceededError);
     expect(new m.UnitCube(10_000).volume()).to.equal(1);
     expect(() => new m.UnitCube(40).corners()).to.throw(m.LimitExceededError);
+    expect(() => new m.UnitCube(10_000).boundary()).to.throw(m.LimitExceededError, /256 factors/);
   });
 });
