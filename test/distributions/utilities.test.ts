@@ -18,6 +18,7 @@ import {
   InvalidInputError,
   InverseGamma,
   InverseWishart,
+  LimitExceededError,
   logGamma,
   logMvBeta,
   logSumExp,
@@ -169,6 +170,13 @@ describe('types and forms', () => {
     expect([vague(Wishart, 1).scale, vague(InverseWishart, 1).scale]).to.eql([[[1e12]], [[1e-12]]]);
     expect(vague(Contingency, 1, 2).probabilities()).to.eql([[0.5, 0.5]]);
     expect(() => vague(PointMass as never)).to.throw(MissingRuleError, /PointMass/);
+  });
+
+  it('vague refuses sizes that would exhaust the memory', () => {
+    for (const family of [MvNormal, Wishart, InverseWishart, Contingency]) {
+      expect(() => family.vague(1e6)).to.throw(LimitExceededError);
+    }
+    for (const family of [Dirichlet, Categorical]) expect(() => family.vague(1e10)).to.throw(LimitExceededError);
   });
 
   it('the optimised forms default to the distribution itself', () => {

@@ -3,6 +3,7 @@ import {
   checkParameterNames,
   checkPositive,
   checkSameSize,
+  checkTermCount,
   MultivariateDistribution,
   ProbabilitySimplex,
   registerDistribution,
@@ -52,7 +53,8 @@ export class Dirichlet extends MultivariateDistribution {
 
   /** An uninformative member: the flat one. */
   static vague(categories: number): Dirichlet {
-    return new Dirichlet({ alpha: Array<number>(checkInteger(categories, 'categories', 1)).fill(1) });
+    const count = checkTermCount(checkInteger(categories, 'categories', 1), 'The Dirichlet');
+    return new Dirichlet({ alpha: Array<number>(count).fill(1) });
   }
 
   constructor(parameters: DirichletParameters) {

@@ -3,6 +3,7 @@ import {
   checkInteger,
   checkParameterNames,
   checkSameSize,
+  checkTermCount,
   cholInv,
   InvalidInputError,
   MatrixDistribution,
@@ -44,7 +45,8 @@ export interface WishartParameters {
 }
 
 function vagueParameters(size: number, diagonal: number): WishartParameters {
-  const zeros = Array<number>(checkInteger(size, 'size', 1)).fill(0);
+  checkTermCount(checkInteger(size, 'size', 1) ** 2, `A scale matrix of size ${size}`);
+  const zeros = Array<number>(size).fill(0);
   return { degreesOfFreedom: size, scale: zeros.map((_, i) => zeros.with(i, diagonal)) };
 }
 

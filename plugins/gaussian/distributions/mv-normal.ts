@@ -2,6 +2,7 @@ import {
   checkInteger,
   checkParameterNames,
   checkSameSize,
+  checkTermCount,
   cholInv,
   chooseAlternative,
   EuclideanSpace,
@@ -68,7 +69,8 @@ export class MvNormal extends MultivariateDistribution {
 
   /** An uninformative member: independent coordinates of mean 0 and variance 1e12. */
   static vague(dimension: number): MvNormal {
-    const mean = Array<number>(checkInteger(dimension, 'dimension', 1)).fill(0);
+    checkTermCount(checkInteger(dimension, 'dimension', 1) ** 2, `A covariance of size ${dimension}`);
+    const mean = Array<number>(dimension).fill(0);
     return MvNormal.unchecked(
       mean,
       mean.map((_, i) => mean.with(i, VAGUE_VARIANCE)),

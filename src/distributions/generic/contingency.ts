@@ -5,6 +5,7 @@ import { toMatrix, toVector, transpose, type MatrixLike, type VectorLike } from 
 import { filled } from '../../maps/points.js';
 import { normalizeWeights, sum, toProbabilities } from '../checks.js';
 import { mapVariate } from '../coordinates.js';
+import { checkTermCount } from '../discrete.js';
 import type { DistributionParameters } from '../json.js';
 import { MultivariateDistribution } from '../multivariate.js';
 import { sampleIndex, type Rng } from '../numerics/random.js';
@@ -21,8 +22,9 @@ export class Contingency extends MultivariateDistribution {
 
   /** An uninformative member: all pairs are equally probable. */
   static vague(rows: number, columns: number = rows): Contingency {
-    const row = filled(checkInteger(columns, 'columns', 1), 1);
-    return new Contingency(Array.from({ length: checkInteger(rows, 'rows', 1) }, () => row));
+    checkTermCount(checkInteger(rows, 'rows', 1) * checkInteger(columns, 'columns', 1), 'The Contingency');
+    const row = filled(columns, 1);
+    return new Contingency(Array.from({ length: rows }, () => row));
   }
 
   /** Restores the result of `parameters()`. */
