@@ -256,9 +256,7 @@ describe('the model builder', () => {
       { backend: {} },
     ]) {
       expect(() => infer(river, [1], options as never), JSON.stringify(options)).to.throw(
-        LimitExceededError,
         MarginaliaError,
-        MAX_FACTORS,
         /toler|maxIter|seed|registry|backend/,
       );
     }
