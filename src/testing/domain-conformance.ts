@@ -1,6 +1,5 @@
-import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
-import { mersenne } from 'pure-rand/generator/mersenne';
 import { formatValue } from '../composite/index.js';
+import { createRng } from '../distributions/index.js';
 import { FullSpace, Interval, Rectangle, type Domain } from '../domains/index.js';
 import { readPoint } from '../domains/members.js';
 import { between, boundsOf } from '../domains/search.js';
@@ -27,11 +26,6 @@ const TOLERANCE = 1e-9;
 const STRANGERS = ['1', null, undefined, true, {}, [], NaN, Infinity, [NaN, NaN], ['1', '2']];
 
 const flat = (x: unknown): readonly number[] => coordinatesOf(x as RealPoint);
-
-function createRng(seed: number): () => number {
-  const generator = mersenne(seed);
-  return () => uniformFloat64(generator);
-}
 
 /** Fails at the first point for which `holds` is false. */
 function assertAt(points: readonly unknown[], holds: (x: unknown) => boolean, claim: string): void {

@@ -1,3 +1,4 @@
+import { weighBelief } from './divergence.js';
 import { MODERATE_GAIN, type Kernel, type SquareKernels } from './kernel.js';
 
 /** Beyond this, products of determinants could overflow. */
@@ -96,13 +97,7 @@ export function planarKernels(careful: SquareKernels): SquareKernels {
       if (det === 0) return fallback(data, out, belief, likelihood, 0);
       blurVector(data, likelihood, v, 1 / det, blurred, 0);
       shrink(data, likelihood + 2, v, 1 / det, blurred, 2);
-      const pull0 = blurred[0] - blurred[2] * data[belief] - blurred[3] * data[belief + 1];
-      const pull1 = blurred[1] - blurred[3] * data[belief] - blurred[5] * data[belief + 1];
-      const weighed =
-        data[v] * (pull0 * pull0 - blurred[2]) +
-        2 * data[v + 1] * (pull0 * pull1 - blurred[3]) +
-        data[v + 3] * (pull1 * pull1 - blurred[5]);
-      data[out] = (Math.log(det) + weighed) / 2;
+      data[out] = (Math.log(det) + weighBelief(blurred, 2, data, belief)) / 2;
     },
   };
 }

@@ -104,7 +104,8 @@ export class StageEmitter {
       if (!schemes[variable].family || !this.holds(variable) || this.isClustered(variable)) continue;
       if (tree.addTree(variable) && schemes[variable].isFinite) finiteRoots.push(variable);
     }
-    const expanded = this.tour ? this.tour.refine() : (tree.passUp(), []);
+    if (!this.tour) tree.passUp();
+    const expanded = this.tour?.refine() ?? [];
     tree.passDown();
     for (const node of expanded) refinements.keepReturned(node);
     for (const root of finiteRoots) this.evidence.emitForFiniteRoot(root);

@@ -6,7 +6,6 @@ export interface SyntaxNode {
   readonly value?: unknown;
   readonly name?: string;
   readonly fn?: string | SyntaxNode;
-  readonly isPercentage?: boolean;
   readonly args?: readonly SyntaxNode[];
   readonly items?: readonly SyntaxNode[];
   readonly content?: SyntaxNode;

@@ -10,7 +10,8 @@ const MAX_DEPTH = 24;
 /** Larger constants are remembered within one model only, so that the cache holds little between models. */
 const MAX_KEPT_NUMBERS = 4096;
 
-const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || value instanceof Float64Array;
+export const isList = (value: unknown): value is ArrayLike<unknown> =>
+  Array.isArray(value) || value instanceof Float64Array;
 
 /** Compares a list with its flattened form, in which each list is preceded by its length. Returns where it ends. */
 function matchList(list: ArrayLike<unknown>, flat: readonly number[], start: number, depth: number): number {

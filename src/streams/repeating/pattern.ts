@@ -1,4 +1,5 @@
 import { Factor, Selection, Variable } from '../../model/index.js';
+import { isList } from '../../model/recording/constant-cache.js';
 import { Flag } from '../../model/recording/graph.js';
 import type { Recorder } from '../../model/recording/recorder.js';
 
@@ -8,8 +9,6 @@ const Kind = { Primitive: 0, Variable: 1, Numbers: 2, List: 3, Factor: 4, Select
 
 type Fields = Record<string, unknown>;
 type List = ArrayLike<unknown>;
-
-const isList = (value: unknown): value is List => Array.isArray(value) || value instanceof Float64Array;
 
 /** A copy of a description of a factor, or of a part of one, to tell whether another says the very same. */
 export class Pattern {
