@@ -1,5 +1,6 @@
 /**
- * The framework without any plugin: all that a plugin may import.
+ * The framework without any plugin: all that a plugin may import. Beside what it shares with `marginalia`, it has the
+ * input checks, the flat storage of fast rules, and the means to make an extension point.
  * @module marginalia/core
  */
 import { distributionsPlugin } from './distributions/plugin.js';
@@ -15,6 +16,7 @@ export * from './composite/index.js';
 export * from './linalg/index.js';
 export * from './maps/index.js';
 export * from './domains/index.js';
+export { readPoint } from './domains/members.js';
 export * from './distributions/index.js';
 export * from './signals/index.js';
 export * from './model/index.js';

@@ -1,5 +1,5 @@
 /**
- * The core with the standard plugins installed.
+ * Models, inference and their parts, with the standard plugins installed.
  * @module marginalia
  */
 import { approximatePlugin } from '../plugins/approximate/index.js';
@@ -9,12 +9,71 @@ import { discretePlugin } from '../plugins/discrete/index.js';
 import { gaussianPlugin } from '../plugins/gaussian/index.js';
 import { usePlugin, type Plugin } from './core.js';
 
-export * from './core.js';
+// The core, less the tools that only a plugin needs: input checks, flat storage and new extension points.
+export * from './errors/errors.js';
+export * from './composite/index.js';
+export * from './maps/index.js';
+export * from './domains/index.js';
+export * from './signals/index.js';
+export * from './inference/index.js';
+export * from './streams/index.js';
+
+export { createRegistry, currentRegistry, definePlugin, Registry, usePlugin } from './registry/index.js';
+export type { Class, ClassReference, FoundRule, InstalledRule, InstalledType, Plugin } from './registry/index.js';
+export type { PluginDefinition, RegistrationDecorator, RuleOptions } from './registry/index.js';
+
+export { cholInv, cholInvLogDet, cholLogDet, cholSolve, cholSqrt, fastCholesky } from './linalg/index.js';
+export { fastCholeskyInPlace, kernelPath, preferKernelPath } from './linalg/index.js';
+export type { CholeskyFactorization, CholeskyOptions, KernelPath, MathjsMatrix, MatrixLike } from './linalg/index.js';
+export type { VectorLike } from './linalg/index.js';
+
+export { clampLog, ClosedProd, Contingency, ContinuousLogPdf } from './distributions/index.js';
+export { ContinuousMultivariateLogPdf, ContinuousUnivariateLogPdf, CountingReal } from './distributions/index.js';
+export { createRng, deepElementType, defaultProdRule, Density, digamma } from './distributions/index.js';
+export { DiscreteDistribution, Distribution, distributionTypes, erfcx } from './distributions/index.js';
+export { FactorizedJoint, FiniteDistribution, fuseSupports, fusionRule, GenericProd } from './distributions/index.js';
+export { incompleteBeta, incompleteGamma, integrate, LazyProduct, LinearizedProductOf } from './distributions/index.js';
+export { logBeta, logGamma, logMvBeta, logMvGamma, logSumExp, MatrixDistribution } from './distributions/index.js';
+export { Mixture, MultivariateDistribution, normalCdf, normalLogCdf, normalQuantile } from './distributions/index.js';
+export { PointMass, PreserveTypeLeftProd, PreserveTypeProd, PreserveTypeRightProd } from './distributions/index.js';
+export { prod, prodLogScale, ProdRule, prodRule, prodRules, ProdStrategy, ProductOf } from './distributions/index.js';
+export { promoteVariateType, registerDistribution, SampleList, TerminalProdArgument } from './distributions/index.js';
+export { trigamma, UnivariateDistribution, UnspecifiedDomain, vague } from './distributions/index.js';
+export type { ConvertibleClass, DeepElement, DistributionJson, DistributionOf } from './distributions/index.js';
+export type { DistributionParameters, FusionRule, GenericDistribution } from './distributions/index.js';
+export type { IntegrationOptions, LogPdfEvaluator, Rng, Sampler, Tails, Variate } from './distributions/index.js';
+export type { VariateForm, VariateLike } from './distributions/index.js';
+
+export { backendTypes, constant, Factor, factorGraph, factorTypes, forms, joint, jointOf } from './model/index.js';
+export { marginal, message, MessageRule, messageRule, messageRules, Model, model } from './model/index.js';
+export { ModelBackend, ModelBuilder, ObjectFamily, ObjectRule, registerBackend } from './model/index.js';
+export { registerFactor, select, Selection, Variable } from './model/index.js';
+export type { Connection, ConnectionSelector, FactorGraph, Input, KindOf } from './model/index.js';
+export type { MessageRuleDeclaration, ModelFactorData, ModelVariableData, Need, Ports } from './model/index.js';
+export type { Posterior, Posteriors, Reading, RuleContext, RuleQuantity, Selector, SiteResult } from './model/index.js';
+export type { VariableKind } from './model/index.js';
+
+// The standard plugins, less the layouts and classes of factor that they share only with each other.
 export * from '../plugins/bipartite-graph/index.js';
-export * from '../plugins/gaussian/index.js';
-export * from '../plugins/discrete/index.js';
-export * from '../plugins/conjugate/index.js';
 export * from '../plugins/approximate/index.js';
+
+export * from '../plugins/gaussian/distributions/index.js';
+export { add, dot, GaussianConstant, GaussianFamily, gaussianForms } from '../plugins/gaussian/index.js';
+export { gaussianPlugin, multiply, mvNormal, normal, potentialOffsets, stack } from '../plugins/gaussian/index.js';
+export { subtract } from '../plugins/gaussian/index.js';
+export type { MatrixInput, MvNormalInputs, NormalInputs, PotentialOffsets } from '../plugins/gaussian/index.js';
+export type { ScalarInput, VectorInput } from '../plugins/gaussian/index.js';
+
+export * from '../plugins/discrete/distributions/index.js';
+export { and, bernoulli, binomial, categorical, CategoricalFamily, discretePlugin } from '../plugins/discrete/index.js';
+export { not, or } from '../plugins/discrete/index.js';
+export type { BernoulliInputs, BinomialInputs, BooleanInput, CategoricalInputs } from '../plugins/discrete/index.js';
+
+export * from '../plugins/conjugate/distributions/index.js';
+export { beta, conjugatePlugin, dirichlet, exponential, gamma, inverseGamma } from '../plugins/conjugate/index.js';
+export { inverseWishart, poisson, wishart } from '../plugins/conjugate/index.js';
+export type { BetaInputs, DirichletInputs, ExponentialInputs, GammaInputs } from '../plugins/conjugate/index.js';
+export type { InverseGammaInputs, PoissonInputs, WishartInputs } from '../plugins/conjugate/index.js';
 
 /**
  * The plugins that importing `marginalia` installs, for use with {@link createRegistry}.

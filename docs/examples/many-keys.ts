@@ -1,5 +1,6 @@
 // One model serves many sensors. Their states live in a store, so any worker can take over any sensor.
-import { createRng, inferOnline, Normal, normal, onlineModel, sampleNormal } from 'marginalia';
+import { createRng, inferOnline, Normal, normal, onlineModel } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 import { from, groupBy, map, mergeMap, tap, type Observable } from 'rxjs';
 
 interface Measurement {

@@ -1,6 +1,7 @@
 // Tracks a target from its range and bearing, with each way of passing a Gaussian through a nonlinear map.
 import { createFilter, createRng, infer, multiply, MvNormal, mvNormal, onlineModel } from 'marginalia';
-import { sampleNormal, transform, unroll, type MultivariateDistribution } from 'marginalia';
+import { transform, unroll, type MultivariateDistribution } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 
 const diagonal = (entries: number[]) => entries.map((entry, i) => entries.map((_, j) => (i === j ? entry : 0)));
 

@@ -1,5 +1,6 @@
 // A sensor that reads at most 10. A reading at the limit says only that the noisy level was at least that.
-import { createRng, gamma, infer, Interval, model, normal, sampleNormal } from 'marginalia';
+import { createRng, gamma, infer, Interval, model, normal } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 
 const LIMIT = 10;
 const SATURATED = new Interval(LIMIT, Infinity);

@@ -1,7 +1,8 @@
 // Writes docs/factors.md from the rules of the standard plugins: npm run docs:factors
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { createRegistry, factorTypes, isSubclass, messageRules, standardPlugins } from 'marginalia';
+import { createRegistry, factorTypes, messageRules, standardPlugins } from 'marginalia';
+import { isSubclass } from '../../src/registry/metadata.js';
 import { describeRule } from '../../src/inference/schemes/missing-rule.js';
 
 export const factorTableFile = new URL('../factors.md', import.meta.url);

@@ -11,7 +11,12 @@ import { methodClasses } from './transform/methods.js';
 
 export { studentT, type StudentTInputs } from './observations/student-t.js';
 export { transform, type Transformed, type TransformOptions, type ValuesOf } from './transform/factor.js';
-export { registerTransformMethod, TransformMethod, transformMethods, type Linearization } from './transform/method.js';
+export {
+  registerTransformMethod,
+  TransformMethod,
+  transformMethodTypes,
+  type Linearization,
+} from './transform/method.js';
 export { GaussHermite, Unscented, type UnscentedParameters } from './transform/methods.js';
 
 /**

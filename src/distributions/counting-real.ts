@@ -1,6 +1,5 @@
 import { callStencil, Displayable, type Stencil } from '../composite/index.js';
-import { checkFinite, refuseValue } from '../errors/index.js';
-import { checkNumber } from './checks.js';
+import { checkFinite, checkNumber, refuseValue } from '../errors/index.js';
 
 /**
  * A real number that counts infinities apart from its finite part, so that those in a sum of entropies can cancel.

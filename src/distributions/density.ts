@@ -1,7 +1,8 @@
 import { Composite } from '../composite/index.js';
 import type { Domain } from '../domains/index.js';
 import { refuseValue } from '../errors/index.js';
-import { isSubclass, type Class } from '../registry/index.js';
+import type { Class } from '../registry/index.js';
+import { isSubclass } from '../registry/metadata.js';
 
 /**
  * Whether the values are numbers, vectors or matrices.

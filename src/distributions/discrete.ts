@@ -1,6 +1,6 @@
 import { intersectDomain, Interval, NaturalNumbers, type Domain } from '../domains/index.js';
-import { LimitExceededError } from '../errors/index.js';
-import { checkNumber, checkProbability, sum } from './checks.js';
+import { checkNumber, checkProbability, LimitExceededError } from '../errors/index.js';
+import { sum } from '../linalg/arrays.js';
 import { weighted, type Sampler } from './distribution.js';
 import { boundsOf } from './numerics/landscape.js';
 import { cumulativeSampler, sampleIndex, type Rng } from './numerics/random.js';

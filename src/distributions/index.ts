@@ -1,4 +1,3 @@
-export { checkNumber, checkProbability, toProbabilities } from './checks.js';
 export type { Variate, VariateLike } from './coordinates.js';
 export { CountingReal } from './counting-real.js';
 export { Density, type LogPdfEvaluator, type VariateForm } from './density.js';
@@ -6,7 +5,7 @@ export { checkTermCount, DiscreteDistribution, FiniteDistribution } from './disc
 export { Distribution, type Sampler } from './distribution.js';
 export { Contingency } from './generic/contingency.js';
 export { FactorizedJoint } from './generic/factorized-joint.js';
-export { GenericDistribution } from './generic/generic-distribution.js';
+export type { GenericDistribution } from './generic/generic-distribution.js';
 export { ContinuousLogPdf, ContinuousMultivariateLogPdf, ContinuousUnivariateLogPdf } from './generic/log-pdf.js';
 export { Mixture } from './generic/mixture.js';
 export { PointMass } from './generic/point-mass.js';
@@ -40,10 +39,10 @@ export {
   logMvBeta,
   logMvGamma,
   logPoissonMass,
-  mvDigamma,
   trigamma,
 } from './special/gamma.js';
 export { incompleteBeta, incompleteGamma, type Tails } from './special/incomplete.js';
 export { clampLog, logSumExp } from './special/logarithms.js';
 export { erfcx, normalCdf, normalLogCdf, normalQuantile } from './special/normal.js';
 export { UnivariateDistribution } from './univariate.js';
+export { toProbabilities } from './weights.js';

@@ -1,7 +1,6 @@
 import { NotComputableError } from '../errors/index.js';
-import { flatten, unflatten } from '../linalg/arrays.js';
+import { flatten, sum, unflatten } from '../linalg/arrays.js';
 import { prepareCovariance, type MatrixLike, type VectorLike } from '../linalg/index.js';
-import { sum } from './checks.js';
 import type { VariateForm } from './density.js';
 import { Distribution } from './distribution.js';
 

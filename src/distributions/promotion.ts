@@ -1,6 +1,7 @@
 import { MissingRuleError, refuseValue } from '../errors/index.js';
 import { entriesOf } from '../linalg/arrays.js';
-import { currentRegistry, isSubclass, type Class } from '../registry/index.js';
+import { currentRegistry, type Class } from '../registry/index.js';
+import { isSubclass } from '../registry/metadata.js';
 import { isDensityClass, VARIATE_FORMS, type Density, type VariateForm } from './density.js';
 import { GenericDistribution } from './generic/generic-distribution.js';
 import { distributionTypes, typeName } from './registration.js';

@@ -1,5 +1,4 @@
-import { NotComputableError } from '../errors/index.js';
-import { checkNumber, checkProbability } from './checks.js';
+import { checkNumber, checkProbability, NotComputableError } from '../errors/index.js';
 import type { VariateForm } from './density.js';
 import { Distribution } from './distribution.js';
 import { quadratureOf } from './numerics/quadrature.js';

@@ -1,6 +1,6 @@
 import { InvalidInputError, refuseValue } from '../errors/index.js';
 import { attempt } from '../maps/attempt.js';
-import { sum } from '../maps/matrices.js';
+import { sum } from '../linalg/arrays.js';
 import { coordinateCount, describeShape, isFlat, sameShape, shapesClash } from '../maps/points.js';
 import type { PointLike, PointShape } from '../maps/points.js';
 import { boxOf, combineBounds } from './boxes.js';

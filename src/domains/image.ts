@@ -1,12 +1,12 @@
 import type { Stencil } from '../composite/index.js';
 import { InvalidInputError, NotComputableError } from '../errors/index.js';
-import { transpose } from '../linalg/arrays.js';
+import { sum, transpose } from '../linalg/arrays.js';
 import { adapt, affineParts } from '../maps/affine.js';
 import { asMap, type AnyMap, type MapLike } from '../maps/as-map.js';
 import { attempt } from '../maps/attempt.js';
 import { composeMaps } from '../maps/composed.js';
 import type { Map } from '../maps/map.js';
-import { inner, largest, minus, norm, normalized, pseudoInverse, scaled, sum, times } from '../maps/matrices.js';
+import { inner, largest, minus, norm, normalized, pseudoInverse, scaled, times } from '../maps/matrices.js';
 import { uniformStretch } from '../maps/matrices.js';
 import { coordinatesOf, describeShape, encloses, pointFrom, shapeOf, shapesClash, toPoint } from '../maps/points.js';
 import type { PointLike, PointShape, RealPoint } from '../maps/points.js';

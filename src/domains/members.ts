@@ -24,7 +24,7 @@ export function isFraction(x: unknown): x is Fraction {
   return typeof s === 'bigint' && typeof n === 'bigint' && typeof d === 'bigint';
 }
 
-export function isComplex(x: unknown): x is ComplexNumber {
+function isComplex(x: unknown): x is ComplexNumber {
   const { re, im } = (x ?? {}) as Partial<ComplexNumber>;
   return typeof re === 'number' && typeof im === 'number';
 }

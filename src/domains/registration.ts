@@ -63,8 +63,8 @@ export interface ImageRule<Subject = never> {
 }
 
 const pairRules = {
-  union: new ExtensionPoint<UnionRule>('union rule', true),
-  intersect: new ExtensionPoint<IntersectionRule>('intersection rule', true),
+  union: new ExtensionPoint<UnionRule>('union rule', { symmetric: true }),
+  intersect: new ExtensionPoint<IntersectionRule>('intersection rule', { symmetric: true }),
   subtract: new ExtensionPoint<DifferenceRule>('difference rule'),
   isSubset: new ExtensionPoint<SubsetRule>('subset rule'),
 };

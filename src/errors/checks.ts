@@ -34,6 +34,22 @@ export function checkNonNegative(value: unknown, name: string): number {
 }
 
 /**
+ * Returns `value` if it is a number other than NaN. It may be infinite.
+ * @group Input checks
+ */
+export function checkNumber(value: unknown, name: string): number {
+  return typeof value === 'number' && !Number.isNaN(value) ? value : refuseValue(name, 'a number', value);
+}
+
+/**
+ * Returns `value` if it is a number from 0 to 1.
+ * @group Input checks
+ */
+export function checkProbability(value: unknown, name: string): number {
+  return typeof value === 'number' && value >= 0 && value <= 1 ? value : refuseValue(name, 'between 0 and 1', value);
+}
+
+/**
  * Returns `value` if it is a whole number of at least `least`.
  * @group Input checks
  */

@@ -3,4 +3,4 @@ export { infer, inferIterations, type InferenceArguments } from './infer.js';
 export { mostProbable, type Assignment, type MostProbableResult } from './most-probable.js';
 export type { InferenceOptions, SolverOptions, StartingValues } from './options.js';
 export type { InferenceResult } from './solving.js';
-export { createEngine, EngineVariable, ModelEngine, type EngineVariables } from './live/model-engine.js';
+export { createEngine, type EngineVariable, type EngineVariables, type ModelEngine } from './live/model-engine.js';

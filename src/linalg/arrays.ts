@@ -109,6 +109,8 @@ export function unflatten(flat: Float64Array, columns: number): number[][] {
   return matrix;
 }
 
+export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
 /** The transpose, as new arrays. */
 export function transpose(matrix: readonly number[][]): number[][] {
   return matrix[0].map((_, j) => matrix.map((row) => row[j]));

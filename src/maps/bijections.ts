@@ -1,7 +1,8 @@
 import { callStencil, formatValue, type Stencil } from '../composite/index.js';
 import { NotComputableError } from '../errors/index.js';
 import type { Map } from './map.js';
-import { norm, pseudoInverse, scaled, sum } from './matrices.js';
+import { norm, pseudoInverse, scaled } from './matrices.js';
+import { sum } from '../linalg/arrays.js';
 import { checkDefined, pointFrom, SCALAR, toCoordinates, type PointShape } from './points.js';
 import { ShapedMap } from './shaped-map.js';
 

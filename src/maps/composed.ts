@@ -5,7 +5,8 @@ import { toMaps, type AnyMap, type MapLike } from './as-map.js';
 import { attempt } from './attempt.js';
 import { ConstantMap } from './constant.js';
 import { Map, type InverseSide } from './map.js';
-import { matrixProduct, sum } from './matrices.js';
+import { matrixProduct } from './matrices.js';
+import { sum } from '../linalg/arrays.js';
 import { coordinatesOf, describeShape, dimensionOfShape, isFlat, shapesClash } from './points.js';
 import type { Bounds, PointLike, PointShape, RealPoint } from './points.js';
 

@@ -7,7 +7,7 @@ export { ExpressionMap, type ExpressionOptions } from './expression/expression-m
 export { intervalMap } from './interval-map.js';
 export { Map, Map as FunctionMap, type InverseSide, type Jacobian } from './map.js';
 export type { Dimension, PointIn, PointLike, PointOf, PointShape, RealPoint } from './points.js';
-export { AngleMap, CartToPolarMap, PolarMap, PolarToCartMap, UnitCircleMap, UnitDiskMap } from './polar.js';
+export { AngleMap, CartToPolarMap, PolarToCartMap, UnitCircleMap, UnitDiskMap, type PolarMap } from './polar.js';
 export { ProductMap, productMap, TupleProductMap } from './product-map.js';
 export { mapTypes, registerMap } from './registration.js';
 export { ShapedMap } from './shaped-map.js';

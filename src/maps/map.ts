@@ -3,7 +3,8 @@ import { NotComputableError, PluginError, refuseValue } from '../errors/index.js
 import { attempt } from './attempt.js';
 import { askCanonicalRule, LONGEST_CHAIN, type CanonicalKind } from './canonical.js';
 import { sameValues } from './equality.js';
-import { determinant, pseudoInverse, sum, volumeFactors } from './matrices.js';
+import { determinant, pseudoInverse, volumeFactors } from './matrices.js';
+import { sum } from '../linalg/arrays.js';
 import { numericalJacobian } from './numerical-jacobian.js';
 import { constantPoint, coordinateCount, coordinatesOf, isFlat, pointFrom, SCALAR } from './points.js';
 import { sameShape, shapeOf, toCoordinates, toPoint } from './points.js';
@@ -192,11 +193,6 @@ export abstract class Map<In = unknown, Out = unknown> extends Composite<Map> {
     const found = askCanonicalRule(this, kind) ?? (kind === 'canonical' ? this.canonicalMap('equal') : this);
     if (found instanceof Map) return found as Map<In, Out>;
     throw new PluginError(`The '${kind}' rule for ${this} must return a Map, or undefined.`);
-  }
-
-  /** Whether a rule gives a simpler map. */
-  hasCanonicalMap(kind?: CanonicalKind): boolean {
-    return this.canonicalMap(kind) !== this;
   }
 
   /** Whether the two are known to be the same function. False may also mean that this could not be shown. */

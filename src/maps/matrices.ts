@@ -1,10 +1,9 @@
-import { transpose } from '../linalg/arrays.js';
+import { sum, transpose } from '../linalg/arrays.js';
 import { filled } from './points.js';
 
 type Vector = readonly number[];
 export type Rows = readonly number[][];
 
-export const sum = (x: Vector): number => x.reduce((total, term) => total + term, 0);
 export const inner = (x: Vector, y: Vector): number => x.reduce((total, term, i) => total + term * y[i], 0);
 export const plus = (x: Vector, y: Vector): number[] => x.map((term, i) => term + y[i]);
 export const minus = (x: Vector, y: Vector): number[] => x.map((term, i) => term - y[i]);

@@ -1,10 +1,10 @@
 import { callStencil, type Stencil } from '../composite/index.js';
 import { InvalidInputError, refuseValue } from '../errors/index.js';
-import { entriesOf, toVector } from '../linalg/arrays.js';
+import { entriesOf, sum, toVector } from '../linalg/arrays.js';
 import { affineParts, simplestAffine } from './affine.js';
 import { toMaps, type AnyMap } from './as-map.js';
 import { Map, type InverseSide } from './map.js';
-import { blockDiagonal, sum } from './matrices.js';
+import { blockDiagonal } from './matrices.js';
 import { combinations, coordinateCount, isFlat, joinBounds, joinedShape, splitCoordinates } from './points.js';
 import { unbounded, type Bounds, type PointLike, type PointShape } from './points.js';
 

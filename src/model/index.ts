@@ -6,7 +6,6 @@ export { Constraint } from './factors/constraint.js';
 export { joint } from './factors/joint.js';
 export { Weight } from './factors/weight.js';
 export { Model, model } from './model.js';
-export { MAX_FACTORS } from './recording/graph.js';
 export { MAX_TABLE_ENTRIES } from './recording/selection-table.js';
 export type { Posterior, Posteriors } from './returned.js';
 export { JoiningRule, joiningRule } from './rules/joining.js';

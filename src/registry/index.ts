@@ -1,5 +1,5 @@
 export { createRegistry, currentRegistry, usePlugin } from './current.js';
-export { ExtensionPoint, isSubclass, ruleDecorator, typeDecorator } from './metadata.js';
+export { ExtensionPoint, ruleDecorator, typeDecorator } from './metadata.js';
 export type { Class, ClassReference, RegistrationDecorator, RuleDeclaration, RuleOptions } from './metadata.js';
 export { definePlugin, type Plugin, type PluginDefinition } from './plugin.js';
 export type { InstalledRule } from './precedence.js';

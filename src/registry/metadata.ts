@@ -1,5 +1,6 @@
 import 'reflect-metadata/lite';
 import type { ServiceIdentifier } from 'inversify';
+import { checkParameterNames } from '../errors/index.js';
 
 /**
  * A class, abstract or not, whose instances are `T`.
@@ -40,14 +41,17 @@ export class ExtensionPoint<T, Details = undefined> {
   /** Carries the type parameters; never set. */
   declare readonly types?: { readonly instance: T; readonly details: Details };
 
-  /**
-   * @param name Used in error messages.
-   * @param symmetric Whether a rule on two classes also serves them in the other order.
-   */
+  /** Whether a rule on two classes also serves them in the other order. By default it does not. */
+  readonly symmetric: boolean;
+
+  /** @param name Used in error messages. */
   constructor(
     readonly name: string,
-    readonly symmetric = false,
-  ) {}
+    options: { readonly symmetric?: boolean } = {},
+  ) {
+    checkParameterNames(options, ['symmetric'], 'ExtensionPoint');
+    this.symmetric = options.symmetric ?? false;
+  }
 }
 
 /**
@@ -102,10 +106,7 @@ export function dereference<T>(reference: ClassReference<T>): Class<T> {
   return reference.prototype === undefined ? (reference as () => Class<T>)() : (reference as Class<T>);
 }
 
-/**
- * Whether `candidate` is `base` or extends it.
- * @group Plugins
- */
+/** Whether `candidate` is `base` or extends it. */
 export function isSubclass(candidate: Class, base: Class): boolean {
   return candidate === base || candidate.prototype instanceof base;
 }

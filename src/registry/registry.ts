@@ -140,7 +140,7 @@ export class Registry {
     return entry.value as FoundRule<T> | undefined;
   }
 
-  /** What `create` returns for this registry, remembered until the next plugin is installed. */
+  /** @internal What `create` returns for this registry, remembered until the next plugin is installed. */
   memo<Value extends object>(create: (registry: Registry) => Value): Value {
     let value = this.memos.get(create) as Value | undefined;
     if (!value) this.memos.set(create, (value = create(this)));

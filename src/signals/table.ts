@@ -1,7 +1,7 @@
 import { InvalidInputError, LimitExceededError } from '../errors/index.js';
 
 /** The most signals, and the most dependencies, that one table holds. */
-export const TABLE_LIMIT = 50_000_000;
+const TABLE_LIMIT = 50_000_000;
 
 /** Ends a list of edges. Edges count from 1, so that fresh memory holds empty lists. */
 export const NO_EDGE = 0;

@@ -1,5 +1,5 @@
 export { Actor, LambdaActor, LoggingActor, StoringActor, type ActorHandlers, type LoggingOptions } from './actors.js';
-export { createFilter, Filter, FilterResult, type FilterOptions } from './filter.js';
+export { createFilter, type Filter, type FilterOptions, type FilterResult } from './filter.js';
 export { inferOnline, type OnlineOptions } from './infer-online.js';
 export {
   OnlineModel,

@@ -9,8 +9,10 @@ import {
 } from '../distributions/index.js';
 import { ascending, boundsOf } from '../distributions/numerics/landscape.js';
 import { Interval, PositiveDefiniteMatrices, ProbabilitySimplex, type Domain } from '../domains/index.js';
+import { sum } from '../linalg/arrays.js';
 import { cholSqrt } from '../linalg/index.js';
 import { whereDefined } from '../maps/attempt.js';
+import { inner } from '../maps/matrices.js';
 
 /** Integrals against a density. They use its `logPdf` and `support`; samples only say where to look. */
 export interface Integrator {
@@ -36,11 +38,8 @@ const RANDOM_NODES = 30_000;
 const PROPOSAL_FREEDOM = 5;
 const MOST_COUNTS = 2_000_000;
 
-const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
-const dot = (a: readonly number[], b: readonly number[]): number => total(a.map((entry, k) => entry * b[k]));
-
 function overNodes(points: readonly unknown[], weights: readonly number[], tolerance: number): Integrator {
-  return { tolerance, integral: (f) => total(weights.map((weight, k) => (weight === 0 ? 0 : weight * f(points[k])))) };
+  return { tolerance, integral: (f) => sum(weights.map((weight, k) => (weight === 0 ? 0 : weight * f(points[k])))) };
 }
 
 function overValues(distribution: Distribution, samples: readonly unknown[]): Integrator | undefined {
@@ -82,10 +81,10 @@ function choleskyChart(n: number): Chart {
   return {
     toPoint(z) {
       const lower = rows.map((i) => rows.map((j) => (j > i ? 0 : j < i ? z[at(i, j)] : Math.exp(z[at(i, i)]))));
-      return lower.map((row) => lower.map((other) => dot(row, other)));
+      return lower.map((row) => lower.map((other) => inner(row, other)));
     },
     fromPoint: (x) => cholSqrt(x as number[][]).flatMap((row, i) => [...row.slice(0, i), Math.log(row[i])]),
-    logJacobian: (z) => n * Math.LN2 + total(rows.map((i) => (n - i + 1) * z[at(i, i)])),
+    logJacobian: (z) => n * Math.LN2 + sum(rows.map((i) => (n - i + 1) * z[at(i, i)])),
   };
 }
 
@@ -126,20 +125,20 @@ function randomNodes(dimension: number): Node[] {
   return Array.from({ length: RANDOM_NODES }, () => {
     const scale = Math.sqrt(half / Math.exp(sampleLogGamma(half, rng)));
     const u = Array.from({ length: dimension }, () => scale * sampleNormal(rng));
-    return [u, power * Math.log1p(dot(u, u) / PROPOSAL_FREEDOM) - logPeak - Math.log(RANDOM_NODES)];
+    return [u, power * Math.log1p(inner(u, u) / PROPOSAL_FREEDOM) - logPeak - Math.log(RANDOM_NODES)];
   });
 }
 
 function overChart(distribution: Distribution, chart: Chart, samples: readonly unknown[]): Integrator {
   const cloud = samples.map((x) => chart.fromPoint(x));
-  const average = (f: (z: number[]) => number): number => total(cloud.map(f)) / cloud.length;
+  const average = (f: (z: number[]) => number): number => sum(cloud.map(f)) / cloud.length;
   const center = cloud[0].map((_, i) => average((z) => z[i]));
   const root = cholSqrt(center.map((a, i) => center.map((b, j) => average((z) => (z[i] - a) * (z[j] - b)))));
-  const logScale = total(root.map((row, i) => Math.log(row[i])));
+  const logScale = sum(root.map((row, i) => Math.log(row[i])));
   const onGrid = center.length <= GRID_POINTS.length;
   const points: unknown[] = [];
   const weights = (onGrid ? gridNodes : randomNodes)(center.length).map(([u, logVolume], k) => {
-    const z = center.map((entry, i) => entry + dot(root[i], u));
+    const z = center.map((entry, i) => entry + inner(root[i], u));
     points[k] = chart.toPoint(z);
     if (!entriesOfVariate(points[k]).every(Number.isFinite)) return 0;
     return Math.exp(distribution.logPdf(points[k]) + chart.logJacobian(z) + logScale + logVolume);

@@ -1,4 +1,5 @@
-import { createRng, infer, model, multiply, mvNormal, normal, sampleNormal } from 'marginalia';
+import { createRng, infer, model, multiply, mvNormal, normal } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 import { smoothChainByHand, smoothWalkByHand } from './hand-written-smoother.js';
 import { checkAgreement, shortestTime, type Row } from './harness.js';
 import { runPython } from './python.js';

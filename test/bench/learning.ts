@@ -6,11 +6,11 @@ import {
   model,
   mvNormal,
   normal,
-  sampleNormal,
   select,
   wishart,
   type Variable,
 } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 import { checkAgreement, shortestTime, type Row } from './harness.js';
 import { runPython } from './python.js';
 

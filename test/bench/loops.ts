@@ -1,4 +1,5 @@
-import { add, createRng, infer, model, multiply, normal, sampleNormal, type Model } from 'marginalia';
+import { add, createRng, infer, model, multiply, normal, type Model } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 import { shortestTime, type Row } from './harness.js';
 
 const line = model((m, readings: readonly number[]) => {

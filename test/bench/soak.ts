@@ -1,6 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { createRng, inferOnline, sampleNormal } from 'marginalia';
+import { createRng, inferOnline } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 import { map, range } from 'rxjs';
 import { simulateChain } from './chains.js';
 import { trackerOf } from './streams.js';

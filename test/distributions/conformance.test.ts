@@ -2,7 +2,6 @@ import { expect } from 'chai';
 import {
   Bernoulli,
   Binomial,
-  checkNumber,
   ContinuousMultivariateLogPdf,
   ContinuousUnivariateLogPdf,
   createRegistry,
@@ -31,6 +30,7 @@ import {
   type Density,
   type Rng,
 } from 'marginalia';
+import { checkNumber } from 'marginalia/core';
 import {
   ConformanceError,
   distributionConformance,

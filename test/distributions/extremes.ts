@@ -100,6 +100,4 @@ export const specialValues: [string, number[], number][] = [
   ['normalQuantile', [0.975], 1.9599639845400538],
   ['logMvGamma', [1.25, 3], 3.11012646848166],
   ['logMvGamma', [40, 5], 520.5971113122146],
-  ['mvDigamma', [1.25, 3], -5.540767946539003],
-  ['mvDigamma', [40, 5], 18.25258832984883],
 ];

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import * as marginalia from 'marginalia';
+import * as core from 'marginalia/core';
 import {
   Beta,
   Binomial,
@@ -40,7 +40,7 @@ import { categorical, dirichlet, expectNear, normal, pairs } from './examples.js
 import { specialValues } from './extremes.js';
 
 describe('special functions', () => {
-  const functions = marginalia as unknown as Record<string, (...values: number[]) => number>;
+  const functions = core as unknown as Record<string, (...values: number[]) => number>;
   for (const [name, values, expected] of specialValues) {
     it(`${name}(${values})`, () => expectNear(functions[name](...values), expected, 1e-13));
   }

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { createRng, sampleNormal, type InferenceResult } from 'marginalia';
+import { createRng, type InferenceResult } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 
 export const times = <Item>(length: number, make: (index: number) => Item): Item[] =>
   Array.from({ length }, (_, i) => make(i));

@@ -10,10 +10,9 @@ import {
   fastCholeskyInPlace,
   InvalidInputError,
   NotComputableError,
-  prepareCovariance,
-  toCovariance,
   type CholeskyOptions,
 } from 'marginalia';
+import { prepareCovariance, toCovariance } from 'marginalia/core';
 import { inverse, LuDecomposition, Matrix } from 'ml-matrix';
 import { runInNewContext } from 'node:vm';
 import { expectClose, onBothPaths, RandomMatrices } from './matrices.js';

@@ -1,13 +1,6 @@
 import { expect } from 'chai';
-import {
-  cholInv,
-  cholSqrt,
-  denseWorkspace,
-  InvalidInputError,
-  kernelPath,
-  preferKernelPath,
-  type KernelPath,
-} from 'marginalia';
+import { cholInv, cholSqrt, InvalidInputError, kernelPath, preferKernelPath, type KernelPath } from 'marginalia';
+import { denseWorkspace } from 'marginalia/core';
 import { execFileSync } from 'node:child_process';
 import { expectClose, RandomMatrices } from './matrices.js';
 

@@ -22,7 +22,6 @@ import {
   onlineModel,
   productDomain,
   RealLine,
-  sampleNormal,
   select,
   stack,
   subtract,
@@ -34,6 +33,7 @@ import {
   type ModelBuilder,
   type Variable,
 } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 import { expectClose } from '../linalg/matrices.js';
 import { weightedSum } from './models.js';
 

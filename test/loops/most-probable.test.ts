@@ -11,10 +11,10 @@ import {
   mostProbable,
   Normal,
   normal,
-  sampleNormal,
   select,
   type Variable,
 } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 import { enumerate, networkModel, randomNetwork, weightOf } from './random-networks.js';
 
 const STICKY = [

@@ -4,7 +4,6 @@ import {
   createRegistry,
   definePlugin,
   Factor,
-  FlatRule,
   GaussianFamily,
   gaussianForms,
   infer,
@@ -16,10 +15,10 @@ import {
   potentialOffsets,
   registerFactor,
   standardPlugins,
-  type Kernel,
   type Ports,
   type Variable,
 } from 'marginalia';
+import { FlatRule, type Kernel } from 'marginalia/core';
 
 @registerFactor('noisyDoubling')
 class NoisyDoubling extends Factor<'scalar', { x: Variable<'scalar'> }> {

@@ -12,7 +12,6 @@ import {
   InvalidInputError,
   LimitExceededError,
   MarginaliaError,
-  MAX_FACTORS,
   MissingRuleError,
   model,
   multiply,
@@ -25,6 +24,7 @@ import {
   type ModelBuilder,
   type Variable,
 } from 'marginalia';
+import { MAX_FACTORS } from '../../src/model/recording/graph.js';
 import { river } from './river.js';
 
 const standard = () => normal({ mean: 0, variance: 1 });

@@ -1,16 +1,5 @@
-import {
-  add,
-  createRng,
-  dot,
-  model,
-  multiply,
-  mvNormal,
-  normal,
-  sampleNormal,
-  stack,
-  subtract,
-  type ModelBuilder,
-} from 'marginalia';
+import { add, createRng, dot, model, multiply, mvNormal, normal, stack, subtract, type ModelBuilder } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 import { DenseGaussian, type Affine } from './dense.js';
 
 /** A variable of both the model and its dense twin. Variables with the same `tree` are connected. */

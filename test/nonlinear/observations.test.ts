@@ -2,7 +2,8 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { add, bernoulli, categorical, createFilter, createRng, dot, gamma, Gamma, infer, Interval } from 'marginalia';
 import { model, multiply, mvNormal, Normal, normal, normalCdf, normalLogCdf, onlineModel, Poisson } from 'marginalia';
-import { poisson, sampleNormal, select, StudentT, studentT, unroll } from 'marginalia';
+import { poisson, select, StudentT, studentT, unroll } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 import type { ModelBuilder, ScalarInput } from 'marginalia';
 import { expectNear, expectSummary, logNormal, merged, onGrid, onPlane, TIGHT } from './support.js';
 

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { createFilter, createRng, gamma, infer, Interval, model, MvNormal, mvNormal, normal } from 'marginalia';
-import { onlineModel, sampleNormal, transform, unroll, Unscented, type TransformOptions } from 'marginalia';
+import { onlineModel, transform, unroll, Unscented, type TransformOptions } from 'marginalia';
+import { sampleNormal } from 'marginalia/core';
 import type { MultivariateDistribution } from 'marginalia';
 import { inverse, Matrix } from 'ml-matrix';
 import { expectNear, TIGHT } from './support.js';

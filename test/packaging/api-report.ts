@@ -18,11 +18,13 @@ const program = ts.createProgram([...entries.values()], { module: ts.ModuleKind.
 const checker = program.getTypeChecker();
 const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
 
+const moduleOf = (entry: string) =>
+  checker.getSymbolAtLocation(program.getSourceFile(entries.get(entry) as string) as ts.Node) as ts.Symbol;
+
 function exportsOf(entry: string): Map<string, ts.Symbol> {
-  const module = checker.getSymbolAtLocation(program.getSourceFile(entries.get(entry) as string) as ts.Node);
   const target = (symbol: ts.Symbol) =>
     symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
-  return new Map(checker.getExportsOfModule(module as ts.Symbol).map((symbol) => [symbol.name, target(symbol)]));
+  return new Map(checker.getExportsOfModule(moduleOf(entry)).map((symbol) => [symbol.name, target(symbol)]));
 }
 
 /** A declaration without what users cannot see: its comments, its private members and the files that it imports. */
@@ -42,12 +44,17 @@ function describeExport(name: string, { name: declaredName, declarations }: ts.S
 
 function reportOf(entry: string): string {
   const [own, core] = [exportsOf(entry), exportsOf(CORE)];
-  const includesCore = entry !== CORE && [...core].every(([name, symbol]) => own.get(name) === symbol);
-  const names = [...own.keys()].filter((name) => !(includesCore && core.has(name))).sort();
+  const values = checker.getTypeOfSymbol(moduleOf(entry));
+  const names = [...own.keys()].sort();
+  const isTypeOnly = (name: string) => own.get(name)?.valueDeclaration && !values.getProperty(name);
+  const shared = names.filter((name) => entry !== CORE && own.get(name) === core.get(name));
+  const list = (listed: string[]) => listed.map((name) => `    ${isTypeOnly(name) ? 'type ' : ''}${name},\n`).join('');
   const parts = [
     `// The public API of ${entry}. npm run api:update writes this file.`,
-    ...(includesCore ? [`export * from '${CORE}';`] : []),
-    ...names.map((name) => describeExport(name, own.get(name) as ts.Symbol)),
+    ...(shared.length > 0 ? [`export {\n${list(shared)}} from '${CORE}';`] : []),
+    ...names
+      .filter((name) => !shared.includes(name))
+      .map((name) => (isTypeOnly(name) ? '/* type only */ ' : '') + describeExport(name, own.get(name) as ts.Symbol)),
   ];
   return `${parts.join('\n\n')}\n`;
 }

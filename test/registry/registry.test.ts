@@ -15,7 +15,7 @@ class Dog extends Animal {}
 class Puppy extends Dog {}
 class Cat extends Animal {}
 
-const meetings = new ExtensionPoint<{ outcome: string }>('meeting rule', true);
+const meetings = new ExtensionPoint<{ outcome: string }>('meeting rule', { symmetric: true });
 const species = new ExtensionPoint<Animal>('species');
 
 function meeting(outcome, on, options = {}) {

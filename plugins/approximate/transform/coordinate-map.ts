@@ -5,8 +5,7 @@ type Point = number | number[];
 
 const countOf = (dimension: Dimension): number => (dimension === 'scalar' ? 1 : dimension);
 
-export const dimensionOf = (shape: readonly number[] | undefined): Dimension | undefined =>
-  shape && (shape[0] ?? 'scalar');
+const dimensionOf = (shape: readonly number[] | undefined): Dimension | undefined => shape && (shape[0] ?? 'scalar');
 
 const show = (value: unknown): string =>
   Array.isArray(value) && value.length <= 12 ? `[${value.map(describeValue).join(', ')}]` : describeValue(value);

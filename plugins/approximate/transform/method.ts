@@ -48,7 +48,7 @@ export abstract class TransformMethod {
  * The registered classes of {@link TransformMethod}.
  * @group Approximations
  */
-export const transformMethods = new ExtensionPoint<TransformMethod>('transform method');
+export const transformMethodTypes = new ExtensionPoint<TransformMethod>('transform method');
 
 /**
  * Marks a subclass of {@link TransformMethod} whose constructor needs no arguments.
@@ -56,15 +56,15 @@ export const transformMethods = new ExtensionPoint<TransformMethod>('transform m
  * @group Approximations
  */
 export function registerTransformMethod(name: string): RegistrationDecorator<TransformMethod> {
-  return typeDecorator(transformMethods, name);
+  return typeDecorator(transformMethodTypes, name);
 }
 
 export function toMethod(method: unknown): TransformMethod {
   if (method instanceof TransformMethod) return method;
-  const Method = currentRegistry().findType(transformMethods, method as string);
+  const Method = currentRegistry().findType(transformMethodTypes, method as string);
   if (Method) return new (Method as unknown as new () => TransformMethod)();
   const names = currentRegistry()
-    .types(transformMethods)
+    .types(transformMethodTypes)
     .map(({ name }) => `'${name}'`);
   return refuseValue('The method', `${names.join(', ')} or a TransformMethod`, method);
 }

@@ -4,9 +4,9 @@ import {
   LimitExceededError,
   mostProbable,
   NotComputableError,
-  refuseValue,
   type SolverOptions,
 } from 'marginalia';
+import { refuseValue } from 'marginalia/core';
 import { checkDefinition, type NetworkDefinition, type VariableDefinition } from './definition.js';
 import { EvidenceReader, type Evidence, type Findings } from './evidence.js';
 import { NetworkModels, type NetworkModel } from './models.js';

@@ -1,4 +1,5 @@
-import { checkParameterNames, InvalidInputError, refuseValue } from 'marginalia';
+import { InvalidInputError } from 'marginalia';
+import { checkParameterNames, refuseValue } from 'marginalia/core';
 import { checkParentCount, checkProbabilityCount, checkVariableCount } from './limits.js';
 import { unknownVariable } from './name-index.js';
 import { findRepeat, quote } from './names.js';

@@ -1,4 +1,5 @@
-import { checkNonNegative, ImpossibleEvidenceError, InvalidInputError, refuseValue } from 'marginalia';
+import { ImpossibleEvidenceError, InvalidInputError } from 'marginalia';
+import { checkNonNegative, refuseValue } from 'marginalia/core';
 import { NameIndex, unknownState, unknownVariable } from './name-index.js';
 import { quote } from './names.js';
 import { indexAxis, type Axis, type IndexedAxis } from './tables.js';

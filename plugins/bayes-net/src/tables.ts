@@ -1,4 +1,4 @@
-import { describeValue } from 'marginalia';
+import { describeValue } from 'marginalia/core';
 import type { ProbabilityTable } from './definition.js';
 import { NameIndex } from './name-index.js';
 import { quote } from './names.js';

@@ -15,7 +15,7 @@ import {
 export const VAGUE_SCALE = 1e12;
 
 /** Below this, a product of two numbers may have lost digits to underflow. */
-export const SMALLEST_ACCURATE = 1e-290;
+const SMALLEST_ACCURATE = 1e-290;
 
 export const NOTHING_BELOW: Tails = { lower: 0, upper: 1 };
 export const NOTHING_ABOVE: Tails = { lower: 1, upper: 0 };

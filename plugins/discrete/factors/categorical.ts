@@ -32,7 +32,7 @@ export interface CategoricalInputs {
 const NAMES = ['p'];
 
 @registerFactor('categorical')
-export class CategoricalFactor extends Draw<CategoricalInputs> {
+class CategoricalFactor extends Draw<CategoricalInputs> {
   connect(ports: Ports): Family {
     checkParameterNames(this.parameters, NAMES, 'categorical');
     return CategoricalFamily.of(ports.input('p', this.parameters.p, probabilityForms.vector).size);

@@ -32,7 +32,7 @@ export class CategoricalFamily extends FiniteFamily {
   override readonly clustering = sumProduct;
 
   /** Maxima over tables. */
-  override readonly maximising = maxProduct;
+  override readonly maximizing = maxProduct;
 
   /** A category. */
   readonly observation: ValueForm;

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { EDGE, Heading, type Key } from './heading.js';
-import { DEFAULT_HEIGHT, DEFAULT_WIDTH, SMALLEST_SIDE, type ChartOptions, type Range } from './options.js';
+import { DEFAULT_HEIGHT, DEFAULT_WIDTH, SMALLEST_SIDE, type ChartOptions, type AxisRange } from './options.js';
 import { fitted, textWidth, toSvg } from './svg.js';
 
 /** One colour for each item of a plot. */
@@ -20,8 +20,8 @@ export const COLOURS = [
 export interface Chart {
   /** What the plot is, if it has no title. */
   readonly description: string;
-  readonly xRange: Range;
-  readonly yRange: Range;
+  readonly xRange: AxisRange;
+  readonly yRange: AxisRange;
   readonly xKind?: 'number' | 'integer' | 'date';
   /** Whether a unit is equally long on both axes. The ranges grow to fill the frame. */
   readonly isToScale?: boolean;
@@ -33,7 +33,7 @@ const MARGIN_RIGHT = 28;
 const TALLEST_FRAME = 480;
 
 /** A range that has some length, even if its data are one value. */
-function widened([lower, upper]: Range): Range {
+function widened([lower, upper]: AxisRange): AxisRange {
   const room = Math.max(0.5, Math.abs(lower) * 1e-6);
   return upper - lower > Math.abs(lower) * 1e-13 ? [lower, upper] : [lower - room, upper + room];
 }
@@ -46,7 +46,7 @@ function tickLabel(value: number): string {
 }
 
 /** Round numbers in a range, about `count` of them, at steps of 1, 2 or 5 times a power of ten. */
-function ticksIn([lower, upper]: Range, count: number, smallestStep = 0): number[] {
+function ticksIn([lower, upper]: AxisRange, count: number, smallestStep = 0): number[] {
   const wanted = Math.max((upper - lower) / Math.max(count, 2), smallestStep);
   const power = 10 ** Math.floor(Math.log10(wanted));
   const step = power * ([1, 2, 5].find((multiple) => 1.4 * multiple * power >= wanted) ?? 10);
@@ -56,7 +56,7 @@ function ticksIn([lower, upper]: Range, count: number, smallestStep = 0): number
 
 const widestLabel = (ticks: readonly number[]): number => Math.max(0, ...ticks.map((x) => textWidth(tickLabel(x))));
 
-function stretched([lower, upper]: Range, length: number): Range {
+function stretched([lower, upper]: AxisRange, length: number): AxisRange {
   return [(lower + upper - length) / 2, (lower + upper + length) / 2];
 }
 
@@ -102,6 +102,6 @@ export function drawChart(chart: Chart, options: ChartOptions): string {
 }
 
 /** The range with a share of its length added at each end. */
-export function padded([lower, upper]: Range, share = 0.04): Range {
+export function padded([lower, upper]: AxisRange, share = 0.04): AxisRange {
   return [lower - share * (upper - lower), upper + share * (upper - lower)];
 }

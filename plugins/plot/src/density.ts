@@ -3,7 +3,7 @@ import { Density, Distribution, Interval, InvalidInputError, type UnivariateDist
 import { COLOURS, drawChart, padded } from './chart.js';
 import { AREA_OPACITY, type Key } from './heading.js';
 import { checkChartOptions, checkCount, entriesOf, extent, spaced, toRange } from './options.js';
-import type { ChartOptions, Named, Range } from './options.js';
+import type { ChartOptions, Named, AxisRange } from './options.js';
 
 /**
  * The options of {@link plotDensity}.
@@ -11,7 +11,7 @@ import type { ChartOptions, Named, Range } from './options.js';
  */
 export interface DensityOptions extends ChartOptions {
   /** The values to show. The default is the bulk of each distribution, or the support of an unnormalised density. */
-  readonly xRange?: Range;
+  readonly xRange?: AxisRange;
 }
 
 type Curve = [x: number, height: number][];
@@ -26,7 +26,7 @@ const MOST_STEMS = 10_000;
 const asDistribution = (density: Density): UnivariateDistribution | undefined =>
   density instanceof Distribution ? (density as UnivariateDistribution) : undefined;
 
-function bulkOf(density: Density): Range {
+function bulkOf(density: Density): AxisRange {
   const distribution = asDistribution(density);
   if (!distribution) {
     const box = density.support().boundingBox();
@@ -51,20 +51,20 @@ function ceilingOf(density: Density): number {
 }
 
 /** Points across the whole range, and more where the mass is, so that a narrow peak is not missed. */
-function curvePoints(density: Density, range: Range): number[] {
+function curvePoints(density: Density, range: AxisRange): number[] {
   const distribution = asDistribution(density);
   const quantiles = distribution ? spaced([0.05, 0.95], 19).map((p) => distribution.quantile(p)) : [];
   return [...spaced(range, CURVE_POINTS), ...(distribution ? spaced(bulkOf(density), CURVE_POINTS) : []), ...quantiles];
 }
 
-function stemPoints(density: Density, [lower, upper]: Range): number[] {
+function stemPoints(density: Density, [lower, upper]: AxisRange): number[] {
   const values = density.support().elements() as number[] | undefined;
   const count = values?.length ?? Math.floor(upper) - Math.ceil(lower) + 1;
   checkCount(count, MOST_STEMS, 'values of a discrete distribution', 'Give a narrower xRange, or fewer samples.');
   return values ?? Array.from({ length: count }, (_, k) => Math.ceil(lower) + k);
 }
 
-function trace(density: Density<number>, range: Range): Curve {
+function trace(density: Density<number>, range: AxisRange): Curve {
   const points = (density.isDiscrete() ? stemPoints : curvePoints)(density, range);
   const shown = points.filter((x) => x >= range[0] && x <= range[1]).sort((a, b) => a - b);
   return shown.map((x) => [x, density.pdf(x)]);

@@ -3,7 +3,7 @@ import { ComplexDomain, Domain, InvalidInputError, Rectangle, toVector, type Vec
 import { COLOURS, drawChart, padded } from './chart.js';
 import { AREA_OPACITY, type Key } from './heading.js';
 import { checkChartOptions, entriesOf, extent, toRange } from './options.js';
-import type { ChartOptions, Named, Range } from './options.js';
+import type { ChartOptions, Named, AxisRange } from './options.js';
 import { outlineOf, type Outline, type Window } from './outline.js';
 import { INK } from './svg.js';
 
@@ -13,9 +13,9 @@ import { INK } from './svg.js';
  */
 export interface DomainOptions extends ChartOptions {
   /** The first coordinates to show. The default covers the bounded domains and the points. */
-  readonly xRange?: Range;
+  readonly xRange?: AxisRange;
   /** The second coordinates to show. */
-  readonly yRange?: Range;
+  readonly yRange?: AxisRange;
   /** Points to draw over the domains, such as samples. */
   readonly points?: readonly VectorLike[];
 }
@@ -33,7 +33,7 @@ function windowOf(domains: readonly Domain[], points: readonly number[][], optio
     return extent([...sides.filter((side) => side.every(Number.isFinite)).flat(), ...points.map((p) => p[axis])]);
   });
   const size = Math.max(0, ...extents.map(([lower, upper]) => upper - lower)) || 1;
-  const [x, y] = (['xRange', 'yRange'] as const).map((name, axis): Range => {
+  const [x, y] = (['xRange', 'yRange'] as const).map((name, axis): AxisRange => {
     if (options[name] !== undefined) return toRange(options[name], name);
     const [lower, upper] = extents[axis];
     if (lower > upper) throw new InvalidInputError(`Nothing here has known bounds, so plotDomain needs ${name}.`);

@@ -2,7 +2,7 @@
  * SVG plots of posteriors, domains and factor graphs, in Node and in browsers.
  * @module marginalia-plot
  */
-export type { ChartOptions, Named, PlotOptions, Range } from './options.js';
+export type { AxisRange, ChartOptions, Named, PlotOptions } from './options.js';
 export { plotDensity, type DensityOptions } from './density.js';
 export { plotDomain, type DomainOptions } from './domain.js';
 export { factorGraphToDot } from './dot.js';

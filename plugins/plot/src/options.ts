@@ -28,7 +28,7 @@ export interface ChartOptions extends PlotOptions {
  * The ends of an axis, the lower one first.
  * @group Options
  */
-export type Range = readonly [lower: number, upper: number];
+export type AxisRange = readonly [lower: number, upper: number];
 
 /**
  * One thing to plot, or up to ten: in an array, or in an object whose keys go into the legend.
@@ -52,7 +52,7 @@ export function checkChartOptions(options: ChartOptions, own: readonly string[],
   for (const name of ['width', 'height'] as const) checkInteger(options[name] ?? SMALLEST_SIDE, name, SMALLEST_SIDE);
 }
 
-export function toRange(value: Range, name: string): Range {
+export function toRange(value: AxisRange, name: string): AxisRange {
   const [lower, upper] = toVector(value, name, 2);
   return lower < upper ? [lower, upper] : refuseValue(`${name}[1]`, `above ${name}[0]`, upper);
 }
@@ -72,13 +72,13 @@ export function entriesOf<T>(named: Named<T>, isItem: (value: unknown) => boolea
 }
 
 /** `count` evenly spaced numbers that include both ends. */
-export function spaced([lower, upper]: Range, count: number): number[] {
+export function spaced([lower, upper]: AxisRange, count: number): number[] {
   return Array.from({ length: count }, (_, k) =>
     k === count - 1 ? upper : lower + ((upper - lower) * k) / (count - 1),
   );
 }
 
 /** The least and the greatest of some numbers. */
-export function extent(values: readonly number[]): Range {
+export function extent(values: readonly number[]): AxisRange {
   return [values.reduce((a, b) => Math.min(a, b), Infinity), values.reduce((a, b) => Math.max(a, b), -Infinity)];
 }

@@ -1,10 +1,10 @@
 import { contours } from 'd3-contour';
 import { Interval, LevelSet, MarginaliaError, ProductDomain, Rectangle } from 'marginalia/core';
 import { SublevelSet, UnionDomain, type Domain } from 'marginalia/core';
-import { spaced, type Range } from './options.js';
+import { spaced, type AxisRange } from './options.js';
 
 export type Point = [x: number, y: number];
-export type Window = readonly [x: Range, y: Range];
+export type Window = readonly [x: AxisRange, y: AxisRange];
 
 /** What can be seen of a domain in a window. */
 export interface Outline {

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 
 export const INK = '#1f2933';
-export const FONT_SIZE = 12;
+const FONT_SIZE = 12;
 
 const ELEMENT_NODE = 1;
 

@@ -1,9 +1,9 @@
 import { callStencil, type Stencil } from '../../composite/index.js';
 import { FiniteDomain, type Domain } from '../../domains/index.js';
 import { checkInteger, checkParameterNames, refuseValue } from '../../errors/index.js';
-import { toMatrix, toVector, transpose, type MatrixLike, type VectorLike } from '../../linalg/arrays.js';
+import { sum, toMatrix, toVector, transpose, type MatrixLike, type VectorLike } from '../../linalg/arrays.js';
 import { filled } from '../../maps/points.js';
-import { normalizeWeights, sum, toProbabilities } from '../checks.js';
+import { normalizeWeights, toProbabilities } from '../weights.js';
 import { mapVariate } from '../coordinates.js';
 import { checkTermCount } from '../discrete.js';
 import type { DistributionParameters } from '../json.js';

@@ -1,8 +1,7 @@
 import { callStencil, type Stencil } from '../../composite/index.js';
 import { TupleProductDomain, type Domain } from '../../domains/index.js';
 import { refuseValue } from '../../errors/index.js';
-import { entriesOf } from '../../linalg/arrays.js';
-import { sum } from '../checks.js';
+import { entriesOf, sum } from '../../linalg/arrays.js';
 import type { VariateForm } from '../density.js';
 import { checkDistribution, Distribution } from '../distribution.js';
 import type { DistributionParameters } from '../json.js';

@@ -1,6 +1,5 @@
-import { NotComputableError } from '../../errors/index.js';
+import { checkNumber, checkProbability, NotComputableError } from '../../errors/index.js';
 import type { PointShape } from '../../maps/points.js';
-import { checkNumber, checkProbability } from '../checks.js';
 import { entriesOfVariate, mapVariate, type Variate, type VariateLike } from '../coordinates.js';
 import { VARIATE_FORMS, type VariateForm } from '../density.js';
 import { Distribution } from '../distribution.js';

@@ -1,8 +1,7 @@
 import { callStencil, type Stencil } from '../../composite/index.js';
 import { Domain, EuclideanSpace, FullSpace } from '../../domains/index.js';
-import { refuseValue } from '../../errors/index.js';
+import { checkNumber, refuseValue } from '../../errors/index.js';
 import { toVector, type VectorLike } from '../../linalg/index.js';
-import { checkNumber } from '../checks.js';
 import { Density, VARIATE_FORMS, type VariateForm } from '../density.js';
 import { classOf, registerDistribution, typeName } from '../registration.js';
 

@@ -1,7 +1,7 @@
 import { callStencil, type Stencil } from '../../composite/index.js';
 import { Point, type Domain } from '../../domains/index.js';
 import type { PointShape } from '../../maps/points.js';
-import { checkNumber } from '../checks.js';
+import { checkNumber } from '../../errors/index.js';
 import { copyVariate, shapeOfVariate, toVariate, type Variate, type VariateLike } from '../coordinates.js';
 import type { DistributionParameters } from '../json.js';
 import { registerDistribution } from '../registration.js';

@@ -1,5 +1,5 @@
 import { LimitExceededError } from '../../errors/index.js';
-import { sum } from '../checks.js';
+import { sum } from '../../linalg/arrays.js';
 import { mapVariate, shapeOfVariate, type Variate } from '../coordinates.js';
 import { Density } from '../density.js';
 import type { Distribution } from '../distribution.js';

@@ -1,9 +1,9 @@
 import { callStencil, type Stencil } from '../../composite/index.js';
 import { FiniteDomain, type Domain } from '../../domains/index.js';
 import { checkInteger, refuseValue } from '../../errors/index.js';
-import { entriesOf, type VectorLike } from '../../linalg/arrays.js';
+import { entriesOf, sum, type VectorLike } from '../../linalg/arrays.js';
 import { filled, type PointShape } from '../../maps/points.js';
-import { normalizeWeights, sum } from '../checks.js';
+import { normalizeWeights } from '../weights.js';
 import { copyVariate, shapeOfVariate, toVariate, type Variate, type VariateLike } from '../coordinates.js';
 import { checkTermCount } from '../discrete.js';
 import { checkDistribution, weighted, type Distribution, type Sampler } from '../distribution.js';

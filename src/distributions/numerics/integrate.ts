@@ -1,11 +1,12 @@
 import {
   checkNonNegative,
+  checkNumber,
   checkParameterNames,
   checkPositive,
   NotComputableError,
   refuseValue,
 } from '../../errors/index.js';
-import { checkNumber, sum } from '../checks.js';
+import { sum } from '../../linalg/arrays.js';
 
 /**
  * The options of {@link integrate}.

@@ -1,5 +1,5 @@
 import { NotComputableError } from '../../errors/index.js';
-import { normalizeWeights } from '../checks.js';
+import { normalizeWeights } from '../weights.js';
 import type { Density } from '../density.js';
 import type { Distribution } from '../distribution.js';
 import { logSumExp } from '../special/logarithms.js';

@@ -57,7 +57,7 @@ export abstract class ProdRule<Left extends Density = Density, Right extends Den
  * The extension point of {@link prodRule}: `registry.rules(prodRules)` lists the closed products.
  * @group Products
  */
-export const prodRules = new ExtensionPoint<ProdRule>('product rule', true);
+export const prodRules = new ExtensionPoint<ProdRule>('product rule', { symmetric: true });
 
 /**
  * Marks a {@link ProdRule} as the product of two classes and their subclasses, in either order.

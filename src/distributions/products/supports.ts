@@ -30,7 +30,7 @@ export interface FusionRule<Left = never, Right = never> {
   fuse(left: Left, right: Right): Domain | undefined;
 }
 
-const fusionRules = new ExtensionPoint<FusionRule>('fusion rule', true);
+const fusionRules = new ExtensionPoint<FusionRule>('fusion rule', { symmetric: true });
 
 /**
  * Marks a class as the {@link FusionRule} for two classes of domains.

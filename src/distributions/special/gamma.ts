@@ -108,30 +108,18 @@ export function logMvBeta(alpha: ArrayLike<number>): number {
   return result;
 }
 
-function sumOverHalfSteps(term: (x: number) => number, x: number, dimension: number, owner: string): number {
-  if (!(Number.isInteger(dimension) && dimension > 0))
-    refuseValue(`The dimension of ${owner}`, 'a positive whole number', dimension);
-  const least = (dimension - 1) / 2;
-  if (!(x > least)) refuseValue(`The argument of ${owner} in dimension ${dimension}`, `above ${least}`, x);
-  let total = 0;
-  for (let j = 0; j < dimension; j++) total += term(x - j / 2);
-  return total;
-}
-
 /**
  * The logarithm of the multivariate gamma function, for x > (dimension - 1) / 2.
  * @group Special functions
  */
 export function logMvGamma(x: number, dimension: number): number {
-  return sumOverHalfSteps(logGamma, x, dimension, 'logMvGamma') + (dimension * (dimension - 1) * Math.log(Math.PI)) / 4;
-}
-
-/**
- * The derivative of {@link logMvGamma} in x.
- * @group Special functions
- */
-export function mvDigamma(x: number, dimension: number): number {
-  return sumOverHalfSteps(digamma, x, dimension, 'mvDigamma');
+  if (!(Number.isInteger(dimension) && dimension > 0))
+    refuseValue('The dimension of logMvGamma', 'a positive whole number', dimension);
+  const least = (dimension - 1) / 2;
+  if (!(x > least)) refuseValue(`The argument of logMvGamma in dimension ${dimension}`, `above ${least}`, x);
+  let total = 0;
+  for (let j = 0; j < dimension; j++) total += logGamma(x - j / 2);
+  return total + (dimension * (dimension - 1) * Math.log(Math.PI)) / 4;
 }
 
 /** k log(k / rate) + rate - k, which is second order in k - rate. */

@@ -1,5 +1,4 @@
-import { checkPositive, NotComputableError } from '../../errors/index.js';
-import { checkProbability } from '../checks.js';
+import { checkPositive, checkProbability, NotComputableError } from '../../errors/index.js';
 import { checkArgument, deviance, digamma, logBeta, logPoissonMass, polynomial, trigamma } from './gamma.js';
 import { normalCdf } from './normal.js';
 

@@ -1,5 +1,4 @@
-import { refuseValue } from '../../errors/index.js';
-import { checkNumber } from '../checks.js';
+import { checkNumber, refuseValue } from '../../errors/index.js';
 
 const SMALLEST_CLAMPED = 1e-12;
 

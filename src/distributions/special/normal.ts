@@ -1,4 +1,4 @@
-import { checkNumber, checkProbability } from '../checks.js';
+import { checkNumber, checkProbability } from '../../errors/index.js';
 import { LOG_SQRT_2PI, polynomial } from './gamma.js';
 
 const STEP = 0.5;

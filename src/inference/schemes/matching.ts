@@ -1,8 +1,8 @@
 import type { MessageRule, MessageRuleDeclaration } from '../../model/rules/message-rule.js';
 import type { Need } from '../../model/rules/needs.js';
 import type { Layout } from '../../model/storage/layout.js';
-import { isSubclass, type Class, type ClassReference, type InstalledRule } from '../../registry/index.js';
-import { dereference } from '../../registry/metadata.js';
+import type { Class, ClassReference, InstalledRule } from '../../registry/index.js';
+import { dereference, isSubclass } from '../../registry/metadata.js';
 import type { RuleCandidate } from '../../registry/precedence.js';
 import { isLatent, isOut, type Offer } from './offer.js';
 import { Operand, operandAt } from './step.js';

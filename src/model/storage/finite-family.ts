@@ -33,7 +33,7 @@ export interface TableKernels {
  */
 export abstract class FiniteFamily extends Family<FiniteDistribution> {
   /** Like `clustering`, with maxima for sums: every marginal is then certain of the most probable assignment. */
-  readonly maximising?: ClusterAlgebra;
+  readonly maximizing?: ClusterAlgebra;
 
   /**
    * The kernels for a table over two or more variables of the given sizes.

@@ -1,4 +1,5 @@
-import { InvalidInputError, refuseValue } from 'marginalia';
+import { InvalidInputError } from 'marginalia';
+import { refuseValue } from 'marginalia/core';
 import { checkFileSize } from '../limits.js';
 
 const BYTE_ORDER_MARKS = [

@@ -1,4 +1,5 @@
-import { checkParameterNames, InvalidInputError } from 'marginalia';
+import { InvalidInputError } from 'marginalia';
+import { checkParameterNames } from 'marginalia/core';
 import { BayesNet } from '../bayes-net.js';
 import type { VariableDefinition } from '../definition.js';
 import { checkProbabilityCount } from '../limits.js';

@@ -1,4 +1,4 @@
-import { refuseValue } from 'marginalia';
+import { refuseValue } from 'marginalia/core';
 import { BayesNet } from '../bayes-net.js';
 import type { CheckedVariable } from '../definition.js';
 import { checkFileSize } from '../limits.js';

@@ -22,8 +22,8 @@ export function emitDecoding(slots: Slots, budget: number): number {
   const isTable = (node: number): boolean => schemes[node].role === Role.Joint && schemes[node].table !== undefined;
   const nodes = Array.from(structure.tables.view()).filter((node) => schemes[node].isFinite || isTable(node));
   if (nodes.length === 0) return result;
-  const { clustering, maximising } = schemes[(emitter.subject = nodes[0])].table?.family ?? {};
-  if (!clustering || !maximising || nodes.some((node) => schemes[node].table?.family.maximising !== maximising))
+  const { clustering, maximizing } = schemes[(emitter.subject = nodes[0])].table?.family ?? {};
+  if (!clustering || !maximizing || nodes.some((node) => schemes[node].table?.family.maximizing !== maximizing))
     throw new NotComputableError('The finite families of this model share no algebra to maximise with.');
   const region = planRegion(startClustering(structure, budget), new Shapes(clustering), nodes, isTable);
   if (!region)
@@ -31,7 +31,7 @@ export function emitDecoding(slots: Slots, budget: number): number {
   // What a table sent to its variable is a message, and the table itself stands in for it.
   for (const node of region.factors) if (schemes[node].isFinite) slots.belief[node] = NONE;
   for (const root of new Passes(slots, region).collect()) emitter.emit(subtract, result, result, root);
-  const passes = new Passes(slots, { ...region, shapes: shapesOf(region.tree, region.sizes, new Shapes(maximising)) });
+  const passes = new Passes(slots, { ...region, shapes: shapesOf(region.tree, region.sizes, new Shapes(maximizing)) });
   for (const root of passes.collect()) emitter.emit(adder(1), result, result, root);
   passes.distribute(
     () => true,

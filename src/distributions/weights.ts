@@ -1,31 +1,11 @@
 import { InvalidInputError, refuseValue } from '../errors/index.js';
-import { toVector } from '../linalg/index.js';
+import { sum, toVector } from '../linalg/arrays.js';
 
 /** How far from one the sum of probabilities may be, which admits single-precision input. */
 const SUM_TOLERANCE = 1e-6;
 
 /** A sum this close to one is left alone, so that normalising twice changes no bit. */
 const ROUNDING = 1e-13;
-
-/**
- * Returns `value` if it is a number other than NaN. It may be infinite.
- * @group Input checks
- */
-export function checkNumber(value: unknown, name: string): number {
-  return typeof value === 'number' && !Number.isNaN(value) ? value : refuseValue(name, 'a number', value);
-}
-
-/**
- * Returns `value` if it is a number from 0 to 1.
- * @group Input checks
- */
-export function checkProbability(value: unknown, name: string): number {
-  return typeof value === 'number' && value >= 0 && value <= 1 ? value : refuseValue(name, 'between 0 and 1', value);
-}
-
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
 
 function toWeights(value: unknown, name: string, length?: number): number[] {
   const weights = toVector(value, name, length);
