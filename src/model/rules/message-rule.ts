@@ -16,7 +16,7 @@ const QUANTITIES = ['energy', 'freeEnergy', 'joint', 'potential', 'site', 'expan
  * - `freeEnergy`: one number. For ports that exchange messages, the energy less their joint entropy, plus the entropy
  *   of each input. It is needed only when the factor has other latent ports too, or an observed `out`.
  * - `joint`: the joint posterior of those ports, in their order.
- * - `potential`: the factor as the family's {@link ClusterAlgebra} absorbs it, over the latent ports not in `needs`.
+ * - `potential`: the factor as the family's `ClusterAlgebra` absorbs it, over the latent ports not in `needs`.
  * - `site`: for expectation propagation. The belief nearest to the incoming message times the factor, and after it
  *   the log of that product's integral.
  * - `expansion`: a local approximation for the factor's other rules. It is made once if it needs a message, and at

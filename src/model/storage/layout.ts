@@ -23,7 +23,7 @@ export abstract class Layout<Value = unknown> {
    * @param kind What is described.
    * @param size The entries of a vector, the rows of a matrix or the number of categories; 1 for a scalar.
    * @param length How many numbers are stored.
-   * @param valueClass The class of what {@link Layout.read} returns, by which rules may ask for this layout.
+   * @param valueClass The class of what `read` returns, by which rules may ask for this layout.
    */
   constructor(
     readonly kind: VariableKind,
