@@ -41,8 +41,11 @@ const checkedOffset = (round: Round, x: unknown): number[] =>
 const pointAt = ({ center }: Round, direction: readonly number[], distance: number): never =>
   pointFrom(plus(coordinatesOf(center), scaled(direction, distance)), shapeOf(center)) as never;
 
+/** A radius that rounding would lose is rounded up, so that the box of a ball never collapses to its centre. */
 function enclosingBox({ center, radius }: Round): Domain {
-  const [lower, upper] = [-radius, radius].map((shift) => coordinatesOf(center).map((entry) => entry + shift));
+  const reach = (entry: number): number =>
+    radius > 0 && entry - radius === entry + radius ? Math.abs(entry) * Number.EPSILON : radius;
+  const [lower, upper] = [-1, 1].map((sign) => coordinatesOf(center).map((entry) => entry + sign * reach(entry)));
   return boxOf({ lower, upper }, shapeOf(center));
 }
 
@@ -99,7 +102,8 @@ export class Ball<Center extends number | VectorLike = number[]> extends Domain<
   /** Whether `x` is within the radius. */
   contains(x: unknown): boolean {
     const from = offset(this, x);
-    if (!from || from.length === 1) return inBox(this, x, this.open);
+    if (!from) return false;
+    if (from.length === 1) return inBox(this, x, this.open) || (from[0] === 0 && this.radius > 0);
     return (this.open ? norm(from) < this.radius : norm(from) <= this.radius) && inBox(this, x);
   }
 

@@ -37,6 +37,16 @@ describe('equality of domains', () => {
     }
   });
 
+  it('tells a round shape from its centre where rounding loses the radius', () => {
+    for (const center of [1e20, [-1e20], [1e20, 1e20]]) {
+      for (const shape of [new m.Ball(1, center), new m.Ball(1, center, open), new m.Sphere(1, center)]) {
+        const point = new m.Point(center);
+        expect([shape.equals(point), point.equals(shape), shape.isEmpty()], `${shape}`).not.to.include(true);
+        expect(shape.contains(shape.choice())).to.equal(true);
+      }
+    }
+  });
+
   it('takes arrays and Sets', () => {
     expect(interval(0, 1).boundary().equals([1, 0])).to.be.true;
     expect(new m.Point(1).isSubsetOf(new Set([1, 2]))).to.be.true;

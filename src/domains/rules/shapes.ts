@@ -24,6 +24,9 @@ const MOST_DIMENSIONS_BY_CORNERS = 10;
 
 const isOpen = (shape: Round | UnitSimplex): boolean => !(shape instanceof Sphere) && shape.open;
 const isUnit = ({ radius, center }: Round): boolean => radius === 1 && !coordinatesOf(center).some(Boolean);
+/** Whether both ends of a shape of one dimension round to its centre, so that no interval or set of numbers is like it. */
+const hasLostRadius = ({ radius, center }: Round): boolean =>
+  coordinatesOf(center).every((entry) => entry - radius === entry + radius);
 const separation = (a: Round, b: Round): number => norm(minus(coordinatesOf(a.center), coordinatesOf(b.center)));
 
 @canonicalMap(Ball, 'equal')
@@ -32,7 +35,7 @@ const separation = (a: Round, b: Round): number => norm(minus(coordinatesOf(a.ce
 class DegenerateShape {
   canonical(shape: Round | UnitSimplex): Domain | undefined {
     if ('radius' in shape && shape.radius === 0) return finiteDomain(isOpen(shape) ? [] : [shape.center], shape);
-    if (shape.dimension() > 1) return undefined;
+    if (shape.dimension() > 1 || ('radius' in shape && hasLostRadius(shape))) return undefined;
     const box = shape.boundingBox();
     return shape instanceof Sphere ? finiteDomain(box.corners()) : isOpen(shape) ? box.interior() : box;
   }
