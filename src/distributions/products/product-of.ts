@@ -1,8 +1,39 @@
 import type { Domain } from '../../domains/index.js';
-import { refuseValue } from '../../errors/index.js';
-import { checkDensity, Density, type VariateForm } from '../density.js';
+import { InvalidInputError, refuseValue } from '../../errors/index.js';
+import { checkDensity, Density, VARIATE_FORMS, type VariateForm } from '../density.js';
 import { classOf } from '../registration.js';
 import { commonSupport } from './supports.js';
+
+/** The sizes of a density's values along each of their axes, as far as those are known. */
+type Extents = readonly (number | undefined)[] | undefined;
+
+/** Kept for each product, so that a long fold need not visit its leaves again. */
+const knownExtents = new WeakMap<Density, Extents>();
+
+function extentsOf(density: Density): Extents {
+  if (knownExtents.has(density)) return knownExtents.get(density);
+  const form = density.variateForm();
+  if (form === 'univariate') return [];
+  return density.support().pointShape() ?? (form && Array.from({ length: VARIATE_FORMS.indexOf(form) }));
+}
+
+const describeExtents = (extents: NonNullable<Extents>): string =>
+  ['numbers', 'vectors', 'matrices'][extents.length] +
+  (extents[0] === undefined ? '' : ` of size ${extents.join('×')}`);
+
+/** Notes what the values of a product are, and refuses an operand whose values are something else. */
+function admit(product: Density, before: Density, operand: Density): void {
+  const [one, other] = [extentsOf(before), extentsOf(operand)];
+  const differs = (size: number | undefined, axis: number): boolean =>
+    size !== undefined && (other?.[axis] ?? size) !== size;
+  if (one && other && (one.length !== other.length || one.some(differs))) {
+    throw new InvalidInputError(
+      `${before} and ${operand} cannot be multiplied: one is a density of ${describeExtents(one)}, ` +
+        `and the other of ${describeExtents(other)}.`,
+    );
+  }
+  knownExtents.set(product, one?.map((size, axis) => size ?? other?.[axis]) ?? other);
+}
 
 /**
  * An unevaluated product of densities of one variable. It is not normalised, so it has no moments.
@@ -69,8 +100,7 @@ export class ProductOf<T = unknown> extends LazyProduct<T> {
     readonly right: Density<T>,
   ) {
     super();
-    checkDensity(left, 'The left operand');
-    checkDensity(right, 'The right operand');
+    admit(this, checkDensity(left, 'The left operand'), checkDensity(right, 'The right operand'));
   }
 
   components(): readonly Density<T>[] {
@@ -93,6 +123,7 @@ export class LinearizedProductOf<T = unknown> extends LazyProduct<T> {
     if (!Array.isArray(members) || members.length === 0) refuseValue('members', 'a list of densities', members);
     this.members = Array.from(members, (member: Density<T>) => checkMember(member, members[0]));
     this.count = members.length;
+    this.members.forEach((member, i) => admit(this, i > 0 ? this : member, member));
   }
 
   components(): readonly Density<T>[] {
@@ -111,6 +142,7 @@ export class LinearizedProductOf<T = unknown> extends LazyProduct<T> {
   /** The product with one more density of the same class. A run of these takes constant time for each. */
   times(member: Density<T>): LinearizedProductOf<T> {
     const longer = new LinearizedProductOf([checkMember(member, this.first())]);
+    admit(longer, this, member);
     longer.members = this.members.length === this.count ? this.members : this.members.slice(0, this.count);
     longer.count = longer.members.push(member);
     return longer;
