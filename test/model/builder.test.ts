@@ -210,7 +210,7 @@ describe('the model builder', () => {
 
   it('names a factor without rules by its path, and lists the rules', () => {
     const odd = model((m) => {
-      const x = m.latent(new Uniform({ lower: 0, upper: 1 }));
+      const x = m.latent(new Uniform({ lower: 0, upper: 2 }));
       return { ys: [m.latent(standard()), m.latent(normal({ mean: 0, std: x }))] };
     });
     expect(() => infer(odd)).to.throw(

@@ -38,7 +38,8 @@ export class DirichletFamily extends SimplexFamily<Beta | Dirichlet> {
     return this.kind === 'scalar' ? new Beta({ alpha: alpha[1], beta: alpha[0] }) : new Dirichlet({ alpha });
   }
 
-  write(distribution: Beta | Dirichlet, data: Float64Array, at: number): void {
+  write(given: Beta | Dirichlet, data: Float64Array, at: number): void {
+    const distribution = Beta.convert(given) ?? given;
     const alpha = distribution instanceof Beta ? [distribution.beta, distribution.alpha] : distribution.alpha;
     data.set(alpha, at + 2 * alpha.length);
     this.complete(data, at);

@@ -35,11 +35,13 @@ export function refuseMissingRule(book: RuleBook, offers: readonly Offer[]): nev
     ...(hasSelectors ? ['With select, the factor needs an energy, and rules that take marginals.'] : []),
     `You can also subclass ObjectRule, mark it @messageRule({ factor: ${factorClass.name}, ... }) and install it.`,
   ];
+  const particular = new Set(offers.flatMap(({ layout }) => layout.advice?.() ?? []));
   const rules = book.rules.map((rule) => `  ${describeRule(rule)}`);
   throw new MissingRuleError(
     [
       `No scheme of inference has rules for ${factorName} with`,
       ...offers.map((offer) => `  ${describeOffer(offer)}`),
+      ...particular,
       ...(rules.length > 0 ? ['Its rules are', ...rules] : ['It has no rules. Is its plugin installed?']),
       advice.join(' ') + bundlingAdvice(),
     ].join('\n'),

@@ -8,11 +8,15 @@ import { BeliefForm, familyOf } from '../storage/belief-form.js';
 import type { Family } from '../storage/family.js';
 import { forms } from '../storage/forms.js';
 import type { Kernel, Layout } from '../storage/layout.js';
+import { ObjectFamily } from '../storage/object-family.js';
 
 /** The density as a member of a continuous variable's family, if it is one or equals one. */
 function asBelief(density: Density, layout: Layout): Distribution | undefined {
   if (layout.kind === 'finite' || !(density instanceof Distribution)) return undefined;
-  if (familyOf(density) === layout) return density;
+  // A family of objects holds any member of its class, even one that as a prior would be stored in another.
+  const isMember =
+    layout instanceof ObjectFamily && layout.kind === 'scalar' && density.constructor === layout.valueClass;
+  if (isMember || familyOf(density) === layout) return density;
   const type = layout.valueClass as { convert?(density: Density): Distribution | undefined } | undefined;
   const converted = density.isDiscrete() ? undefined : type?.convert?.(density);
   return converted && familyOf(converted) === layout ? converted : undefined;

@@ -44,6 +44,9 @@ export abstract class Layout<Value = unknown> {
    */
   average?(data: Float64Array, out: number, values: Int32Array, weights: Int32Array, shift: number): number;
 
+  /** What to write instead, for the error of a factor that has no rules for this layout. */
+  advice?(): string;
+
   /** What to call the layout in an error. */
   describe(): string {
     return this.valueClass?.name ?? describeShape(this);
