@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { categorical, gamma, infer, logGamma, model, normal, poisson, select } from 'marginalia';
+import { categorical, gamma, infer, inferIterations, logGamma, model, normal, poisson, select } from 'marginalia';
+import { lastValueFrom, toArray } from 'rxjs';
 import { dice, expectNear, sum, times } from './support.js';
 
 const anyOf = (count: number) => categorical({ p: times(count, () => 1 / count) });
@@ -29,6 +30,24 @@ describe('change points', () => {
       );
     });
   }
+
+  it('get one more run for each restart, of which the best is kept', async () => {
+    const counts = [5, 4, 6, 0, 1, 0];
+    const drop = model((m) => {
+      const change = m.latent(anyOf(counts.length));
+      const [early, late] = times(2, () => m.latent(gamma({ shape: 1, rate: 1 })));
+      counts.forEach((count, day) => {
+        const rates = times(counts.length, (first) => (day < first ? early : late));
+        m.observe(poisson({ rate: select(change, rates) }), count);
+      });
+    });
+    // A run of two iterations reports once, and the best is reported at the end.
+    const reports = (restarts: number) =>
+      lastValueFrom(inferIterations(drop, undefined, { restarts, maxIterations: 2 }).pipe(toArray()));
+    const [plain, restarted] = [await reports(0), await reports(3)];
+    expect([plain.length, restarted.length]).to.deep.equal([counts.length + 1, counts.length + 4]);
+    expect(restarted.at(-1)?.logEvidence).to.be.at.least(Math.max(...plain.map(({ logEvidence }) => logEvidence)));
+  });
 
   it('are found two at a time', () => {
     const [days, { gauss }] = [30, dice(1)];

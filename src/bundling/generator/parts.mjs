@@ -55,7 +55,7 @@ export const parts = [
       ...inFolder('src/model/recording', ['options', 'selection-table', 'configurations', 'lifting']),
       'src/inference/planning/tables/',
       ...inFolder('src/inference/planning', ['seeding', 'clusters/decoding']),
-      ...inFolder('src/inference/running', ['symmetry', 'clustering', 'k-means']),
+      ...inFolder('src/inference/running', ['symmetry', 'teams', 'clustering', 'k-means']),
       'src/testing/',
     ],
   },

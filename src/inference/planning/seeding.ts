@@ -16,6 +16,8 @@ export interface Feature {
   /** The layout of a value, and whether that is a reading. */
   readonly layout: Layout;
   readonly isObserved: boolean;
+  /** The gates, if several selectors pick their options together. Each selector then has a feature with the same. */
+  readonly shared: TableGroup | undefined;
 }
 
 /** Finite variables that pick among the same latent options, and so need their symmetry broken together. */
@@ -53,7 +55,7 @@ const hasFeature = ({ group }: Picking): boolean =>
   group.scheme.signature.family !== undefined && !group.table.definesLast;
 
 function featureOf(slots: Slots, { group, selectors, key }: Picking, indexOf: Int32Array): Feature {
-  const { ports } = group.scheme.signature;
+  const { ports, optionInputs } = group.scheme.signature;
   const { source, layout } = ports[ports.length - 1];
   const isObserved = source === Source.Constant;
   const values = isObserved
@@ -64,6 +66,7 @@ function featureOf(slots: Slots, { group, selectors, key }: Picking, indexOf: In
     values,
     layout,
     isObserved,
+    shared: optionInputs.some((position) => selectorPositions(ports[position]).length > 1) ? group : undefined,
     key: `${key} ${layout.kind} ${layout.size}`,
   };
 }

@@ -108,7 +108,7 @@ export function listStarts(graph: ModelGraph, plan: Plan, { seed, restarts, init
         for (const stage of plan.stages) if (stage.isNearData) stage.tape.run(memory.data);
       }
       const rng = createRng(Math.floor(createRng(seed)() * 2 ** 30) + tryNumber);
-      seedings.forEach((seeding, i) => breakSymmetry(seeding, memory.data, rng, tryNumber, assigners[i]));
+      breakSymmetry(seedings, memory.data, rng, tryNumber, assigners);
       return true;
     };
   const extra = Array.from({ length: restarts }, (_, i) => [clustered(MAX_AUDITIONS + i)]);

@@ -2,6 +2,7 @@ import type { Rng } from '../../distributions/index.js';
 import type { Seeding } from '../planning/seeding.js';
 import { cluster } from './clustering.js';
 import { Points } from './k-means.js';
+import { findTeams, stratify } from './teams.js';
 
 /** Features beyond this many coordinates are left out. */
 const MAX_DIMENSION = 256;
@@ -88,19 +89,69 @@ export function certainOf(category: number, categoryCount: number): Float64Array
   return new Float64Array(categoryCount).fill(-Infinity).fill(0, category, category + 1);
 }
 
-/** Starts the selectors from a clustering of the data, or at random. Each number of a try does so in its own way. */
+/** The same clusters, numbered in order of their means along one axis. */
+function ranked(labels: Int32Array, { values, dimension }: Points, count: number, axis: number): Int32Array {
+  const [sums, sizes] = [new Float64Array(count), new Float64Array(count)];
+  labels.forEach((label, point) => {
+    const value = values[point * dimension + (axis % dimension)];
+    if (label < 0 || Number.isNaN(value)) return;
+    sums[label] += value;
+    sizes[label]++;
+  });
+  const meanOf = (label: number): number => sums[label] / (sizes[label] || 1);
+  const order = Array.from(sums.keys()).sort((one, other) => meanOf(one) - meanOf(other));
+  return labels.map((label) => order.indexOf(label));
+}
+
+/** Labels that are clusters of the points within each stratum. */
+function clusterWithin(
+  points: Points,
+  strata: readonly number[][] | undefined,
+  clusterOf: (points: Points) => Int32Array,
+): Int32Array {
+  if (!strata) return clusterOf(points);
+  const labels = new Int32Array(points.count);
+  for (const members of strata) clusterOf(points.subset(members)).forEach((label, i) => (labels[members[i]] = label));
+  return labels;
+}
+
+/**
+ * Starts the selectors from a clustering of the data, or at random. Each number of a try does so in its own way.
+ * Selectors that index one table would all find the same clusters, and leave most of its cells empty. So they share
+ * out one clustering with a cluster for each cell, or else each divides the clusters of those before it.
+ */
 export function breakSymmetry(
-  seeding: Seeding,
+  seedings: readonly Seeding[],
   data: Float64Array,
   rng: Rng,
   tryNumber: number,
-  assigner: Assigner,
+  assigners: readonly Assigner[],
 ): void {
-  const { variables, categoryCount } = seeding;
-  // A few selectors with many categories, such as change points, have most of those in no clustering.
-  if (tryNumber > 0 && variables.length * SPARSE_RATIO <= categoryCount)
-    return assigner.fix(variables.map(() => Math.floor(rng() * categoryCount)));
-  const points = tryNumber % RANDOM_PERIOD === RANDOM_PERIOD - 1 ? undefined : pointsOf(seeding, data);
-  if (points) assigner.fix(cluster(points, categoryCount, rng, tryNumber));
-  else assignAtRandom(seeding, data, rng, assigner);
+  const bySeeding = new Map(seedings.map((seeding, i) => [seeding, assigners[i]]));
+  const labelled = new Map<Seeding, Int32Array>();
+  for (const team of findTeams(seedings)) {
+    const { variables } = team[0];
+    const cells = team.reduce((product, { categoryCount }) => product * categoryCount, 1);
+    let labels: Int32Array | undefined;
+    // A few selectors with many categories, such as change points, have most of those in no clustering.
+    if (tryNumber > 0 && variables.length * SPARSE_RATIO <= cells) {
+      labels = variables.map(() => Math.floor(rng() * cells));
+    } else if (tryNumber % RANDOM_PERIOD !== RANDOM_PERIOD - 1) {
+      const points = pointsOf(team[0], data);
+      labels =
+        points && clusterWithin(points, stratify(team[0], labelled), (part) => cluster(part, cells, rng, tryNumber));
+      // Where a cell is a sum of one term for each selector, neighbouring clusters differ in one of them.
+      if (points && labels && team.length > 1) labels = ranked(labels, points, cells, tryNumber);
+    }
+    let stride = 1;
+    for (const seeding of tryNumber % 2 === 0 ? team : team.toReversed()) {
+      const own = labels?.map((label) => (label < 0 ? label : Math.floor(label / stride) % seeding.categoryCount));
+      stride *= seeding.categoryCount;
+      const assigner = bySeeding.get(seeding) as Assigner;
+      if (own) {
+        labelled.set(seeding, own);
+        assigner.fix(own);
+      } else assignAtRandom(seeding, data, rng, assigner);
+    }
+  }
 }
