@@ -25,6 +25,8 @@ const randomModel = model((m, seed: number) => {
       () => pick(numbers),
       () => pick(numbers),
       () => add(pick(numbers), 1),
+      () => add(pick(numbers), pick(numbers)),
+      () => add(pick(numbers), select(pick(categories), [pick(numbers), pick(numbers)])),
       () => multiply(gain, pick(numbers)),
       () => select<ScalarInput>(pick(categories), [pick([0, ...numbers]), pick(numbers)]),
       () => multiply(2, select(pick(categories), [pick(numbers), pick(numbers)])),
@@ -48,6 +50,6 @@ describe('random conjugate models', () => {
       expect(result.converged).to.equal(true);
       expect(result.posteriors.flatMap((d) => d.mean()).some(Number.isNaN)).to.equal(false);
     };
-    fc.assert(fc.property(fc.nat(), check), { seed: 1, numRuns: 300 });
+    fc.assert(fc.property(fc.nat(), check), { seed: 1, numRuns: 1000 });
   });
 });

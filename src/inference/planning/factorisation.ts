@@ -20,22 +20,51 @@ function countInformedUsers(structure: Structure): Int32Array {
   return users;
 }
 
+function joinPorts(structure: Structure, node: number, sets: Partition): void {
+  const { joint } = structure.schemes[node];
+  for (let i = 1; i < joint.length; i++)
+    sets.join(structure.variableAt(node, joint[0]), structure.variableAt(node, joint[i]));
+}
+
+/** The sets of variables that deterministic factors connect, which no scheme can part. */
+function findTies(structure: Structure): Partition {
+  const { graph, schemes, status } = structure;
+  const ties = new Partition(graph.count);
+  for (let node = 0; node < graph.count; node++)
+    if (status[node] === Status.Informed && schemes[node].signature.isDeterministic) joinPorts(structure, node, ties);
+  return ties;
+}
+
 /** What decides which variables are cut. */
 interface Sharing {
   readonly users: Int32Array;
+  /** By variable: the user asked for it to be independent, or it is a function of one that is. */
   readonly isLoner: Uint8Array;
+  readonly ties: Partition;
+  /** By the root of a tie: its variables must be a block by themselves. */
+  readonly isApart: Uint8Array;
+}
+
+/** Whether a scheme cuts a variable that is tied to one that it keeps joint. */
+function cutsTie(structure: Structure, node: number, { cut, joint }: Scheme, ties: Partition): boolean {
+  const tieAt = (position: number): number => ties.rootOf(structure.variableAt(node, position));
+  return cut.some((one) => joint.some((other) => tieAt(one) === tieAt(other)));
 }
 
 /** Of the schemes that keep no loner joint, the one that cuts the variables with most users: parameters, not states. */
-function chooseScheme(structure: Structure, catalogue: Catalogue, node: number, { users, isLoner }: Sharing): Scheme {
+function chooseScheme(structure: Structure, catalogue: Catalogue, node: number, sharing: Sharing): Scheme {
+  const { users, isLoner, ties, isApart } = sharing;
   const scheme = structure.schemes[node];
-  const load = ({ joint }: Scheme): number =>
-    joint.reduce((sum, position) => {
+  const load = (candidate: Scheme): number => {
+    if (!candidate.table && cutsTie(structure, node, candidate, ties)) return Infinity;
+    return candidate.joint.reduce((sum, position) => {
       const variable = structure.variableAt(node, position);
       // What a step of a stream carries on has a use in the next step too.
       const isCarried = (structure.graph.flags[variable] & Flag.Carried) !== 0;
-      return isLoner[variable] ? Infinity : sum + users[variable] + Number(isCarried);
+      const isAlone = isLoner[variable] || isApart[ties.rootOf(variable)];
+      return isAlone ? Infinity : sum + users[variable] + Number(isCarried);
     }, 0);
+  };
   const best = scheme.alternatives.reduce((one, other) => (load(other) < load(one) ? other : one), scheme);
   if (load(best) < Infinity) return best;
   if (!scheme.signature.isDeterministic) return catalogue.scheme(scheme.signature, Standing.Factorised);
@@ -44,16 +73,19 @@ function chooseScheme(structure: Structure, catalogue: Catalogue, node: number, 
   return best;
 }
 
-/** Where a factor takes two variables of one block as independent, marks the more shared. Returns whether that is new. */
-function markEntangled(structure: Structure, node: number, blocks: Partition, { users, isLoner }: Sharing): boolean {
+/** Where a factor takes two variables of one block as independent, sets the more shared apart. Returns whether it did. */
+function markEntangled(structure: Structure, node: number, blocks: Partition, sharing: Sharing): boolean {
+  const { users, ties, isApart } = sharing;
   const { cut, joint } = structure.schemes[node];
   let isNew = false;
   for (let i = 0; i < cut.length; i++) {
     const one = structure.variableAt(node, cut[i]);
     for (let j = joint.length > 0 ? -1 : 0; j < i; j++) {
       const other = structure.variableAt(node, j < 0 ? joint[0] : cut[j]);
-      if (blocks.rootOf(one) !== blocks.rootOf(other) || isLoner[one] || isLoner[other]) continue;
-      isLoner[users[one] >= users[other] ? one : other] = 1;
+      if (blocks.rootOf(one) !== blocks.rootOf(other)) continue;
+      const [first, second] = [ties.rootOf(one), ties.rootOf(other)];
+      if (first === second || isApart[first] || isApart[second]) continue;
+      isApart[users[one] >= users[other] ? first : second] = 1;
       isNew = true;
     }
   }
@@ -67,7 +99,12 @@ function markEntangled(structure: Structure, node: number, blocks: Partition, { 
 export function factorise(structure: Structure, catalogue: Catalogue): void {
   const { graph, schemes, status } = structure;
   const isLoner = new Uint8Array(graph.count);
-  const sharing = { users: countInformedUsers(structure), isLoner };
+  const sharing = {
+    users: countInformedUsers(structure),
+    isLoner,
+    ties: findTies(structure),
+    isApart: new Uint8Array(graph.count),
+  };
   if (graph.hasFactorised) isLoner.forEach((_, node) => (isLoner[node] = graph.flags[node] & Flag.Factorised));
   for (let hasLoners = graph.hasFactorised, isSettled = false; !isSettled; hasLoners = true) {
     const blocks = new Partition(graph.count);
@@ -75,9 +112,7 @@ export function factorise(structure: Structure, catalogue: Catalogue): void {
       if (status[node] !== Status.Informed || schemes[node].role !== Role.Joint) continue;
       if (hasLoners || schemes[node].alternatives.length > 0)
         schemes[node] = chooseScheme(structure, catalogue, node, sharing);
-      const { joint } = schemes[node];
-      for (let i = 1; i < joint.length; i++)
-        blocks.join(structure.variableAt(node, joint[0]), structure.variableAt(node, joint[i]));
+      joinPorts(structure, node, blocks);
     }
     isSettled = true;
     for (let node = 0; node < graph.count; node++) {

@@ -97,6 +97,23 @@ export class Refinements {
     }
   }
 
+  /** Emits a variational message to an input, damped if its variable oscillates, and returns where it lies. */
+  dampedMessage(node: number, position: number): number {
+    const { slots } = this;
+    const edge = slots.graph.firstEdge[node] + position;
+    const arithmetic = this.arithmeticAt(edge);
+    const { damp, track } = this.updatersOf(arithmetic);
+    const stored = slots.emitter.zeroed(arithmetic.likelihoodLength);
+    slots.emitter.emit(
+      damp,
+      stored,
+      slots.compute(slots.schemes[node].messages[position] as Step, node),
+      this.controls,
+    );
+    this.watch(track, arithmetic, slots.marginal[slots.graph.operands[edge]]);
+    return stored;
+  }
+
   /** Stores the belief that a variable sends along a loop edge. */
   storeLoopBelief(edge: number, belief: number): void {
     const { emitter, toFactor } = this.slots;

@@ -90,7 +90,21 @@ export class StageEmitter {
     if (!this.holds(variable)) return;
     if (scheme.table) slots.pool(variable, slots.state[node]);
     else if (position === scheme.out) slots.belief[node] = slots.compute(scheme.forward as Step, node);
+    else if (scheme.cut.length > 1 && this.movesWithAnother(node, position))
+      slots.pool(variable, this.context.refinements.dampedMessage(node, position));
     else slots.poolStep(variable, scheme.messages[position] as Step, node);
+  }
+
+  /** Whether another cut input lies in the same block. Each then answers the other's old value, and may overshoot. */
+  private movesWithAnother(node: number, position: number): boolean {
+    const { structure, schemes } = this.slots;
+    const { cut, out } = schemes[node];
+    const block = structure.blocks.rootOf(structure.variableAt(node, position));
+    for (let i = 0; i < cut.length; i++) {
+      if (cut[i] === position || cut[i] === out) continue;
+      if (structure.blocks.rootOf(structure.variableAt(node, cut[i])) === block) return true;
+    }
+    return false;
   }
 
   private solve(tree: TreeSolver): void {
@@ -121,7 +135,7 @@ export class StageEmitter {
       if (!(status & Status.Informed) || status & Status.ForwardOnly) continue;
       const scheme = schemes[node];
       if (status & Status.Core) this.concludeCore(node);
-      if ((!(status & Status.Core) || scheme.straddles) && scheme.family && this.holds(node)) {
+      if (!(status & Status.Core && scheme.joinsOut) && scheme.family && this.holds(node)) {
         if (status & Status.Passive) slots.pushForward(node, slots.marginal[node]);
         else if (!this.isClustered(node)) this.concludeSource(node);
       }

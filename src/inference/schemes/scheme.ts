@@ -49,6 +49,8 @@ export class Scheme {
   readonly family: Family | undefined;
   readonly arithmetic: Arithmetic;
   readonly isFinite: boolean;
+  /** Whether `out` is a joint port. A gate's is not: its table lies in one block, and its variable in another. */
+  readonly joinsOut: boolean;
   /** It is a gate whose table lies in one block, and whose continuous variable in another. */
   readonly straddles: boolean;
   /** The factor's message to `out`. */
@@ -89,6 +91,7 @@ export class Scheme {
     this.jointInputs = joint.filter((position) => position !== this.out);
     this.arithmetic = (this.family && arithmeticOf(this.family)) as Arithmetic;
     this.isFinite = this.family instanceof FiniteFamily;
+    this.joinsOut = joint.includes(this.out);
     this.straddles = role === Role.Joint && cut.includes(this.out);
     this.forward = this.family && messages[this.out];
     this.needsCluster = role === Role.Joint && !messages[joint[joint.length - 1]];
