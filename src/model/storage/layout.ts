@@ -45,7 +45,7 @@ export abstract class Layout<Value = unknown> {
   average?(data: Float64Array, out: number, values: Int32Array, weights: Int32Array, shift: number): number;
 
   /** What to write instead, for the error of a factor that has no rules for this layout. */
-  advice?(): string;
+  advice?(): string | undefined;
 
   /** What to call the layout in an error. */
   describe(): string {
