@@ -15,6 +15,9 @@ declarations alone. [Extending](extending.md) explains them, and how to add one.
 A rule gives a message _to_ a port, or another quantity. For each operand it needs a _constant_, the sum-product
 _message_, the _marginal_, or the _joint_ posterior of several ports, in any of the layouts named. A factor that has an
 _energy_ of constants needs no other rule for finite variables or for \`select\` among constants.
+
+The layouts are classes of the standard plugins. Of them, \`marginalia\` exports \`GaussianFamily\`,
+\`GaussianConstant\` and \`CategoricalFamily\`. Your own rule can ask for the others by their class of distribution.
 `;
 
 export function factorTable(): string {

@@ -8,7 +8,7 @@ const HEADING = /^# (.+)\r?\n/;
 const OUTLINE = {
   Guides: ['getting-started', 'demonstration', 'models', 'factors', 'learning', 'streaming', 'approximations', 'loops'],
   Topics: ['distributions', 'domains', 'maps', 'cholesky', 'composite-types', 'engine', 'performance'],
-  Extending: ['extending', 'publishing', 'architecture', 'checks'],
+  Extending: ['extending', 'publishing', 'compatibility', 'architecture', 'checks'],
 };
 
 /** After TypeDoc has made and sorted its groups. */

@@ -59,7 +59,7 @@ export abstract class DefiniteMatrixDistribution extends MatrixDistribution {
   readonly degreesOfFreedom: number;
   /** The scale matrix. */
   readonly scale: readonly (readonly number[])[];
-  /** The Cholesky factor of the scale. */
+  /** @internal The Cholesky factor of the scale. */
   protected readonly factor: readonly (readonly number[])[];
 
   /** @param owner The family's name, for error messages. */
@@ -79,7 +79,7 @@ export abstract class DefiniteMatrixDistribution extends MatrixDistribution {
   /** The expected log determinant. */
   abstract meanLogDet(): number;
 
-  /** The log density at the matrix whose Cholesky factor is given. */
+  /** @internal The log density at the matrix whose Cholesky factor is given. */
   protected abstract logPdfOfFactor(lower: readonly (readonly number[])[]): number;
 
   parameters(): DistributionParameters {
@@ -153,6 +153,7 @@ export class Wishart extends DefiniteMatrixDistribution {
     return Math.max(0, atMean + ((nu - other.degreesOfFreedom) / 2) * logDetGap(nu, this.scale.length));
   }
 
+  /** @internal */
   protected logPdfOfFactor(lower: readonly (readonly number[])[]): number {
     return wishartLogPdf(this.degreesOfFreedom, this.factor, lower);
   }
@@ -217,6 +218,7 @@ export class InverseWishart extends DefiniteMatrixDistribution {
     return inverseOf(this).klDivergence(inverseOf(other));
   }
 
+  /** @internal */
   protected logPdfOfFactor(lower: readonly (readonly number[])[]): number {
     // The density is that of a Wishart in which the value and the scale have changed places, but for a determinant.
     const logDetRatio = logDetOfFactor(this.factor) - logDetOfFactor(lower);
