@@ -10,6 +10,7 @@ import { transitionClasses } from './normal/transition.js';
 import { productClasses } from './product/rules.js';
 import { stackClasses } from './stack.js';
 import { sumClasses } from './sum.js';
+import { weightClasses } from './weight.js';
 
 export const factorClasses = [
   GaussianFamilyRule,
@@ -25,4 +26,5 @@ export const factorClasses = [
   ...productClasses,
   ...linearizedClasses,
   ...stackClasses,
+  ...weightClasses,
 ];
