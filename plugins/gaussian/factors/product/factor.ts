@@ -61,7 +61,7 @@ export function settledProduct(ports: Ports, product: Linear): Linear {
 /** Attaches the two operands, and returns a layout shaped like their product. */
 function attachProduct(ports: Ports, product: Linear): Layout {
   const { left: first, right: second } = product.parameters;
-  if (first === second && first instanceof Variable)
+  if (first === second && first instanceof Variable && first.kind !== 'finite')
     throw new InvalidInputError('A variable times itself is not a product of two variables. Use transform.');
   // A forecast keeps `left` joint with its result. That should be the state, which is newer than its coefficients.
   const isSwapped = first instanceof Variable && second instanceof Variable && second.id > first.id;
