@@ -1,4 +1,4 @@
-import type { FiniteDistribution } from '../distributions/index.js';
+import { FiniteDistribution } from '../distributions/index.js';
 import type { Factor, Model, Posteriors, Variable } from '../model/index.js';
 import { checkModel } from '../model/model.js';
 import { Recording } from '../model/recording/recording.js';
@@ -71,7 +71,11 @@ export function mostProbable(model: Model<never>, ...rest: unknown[]): MostProba
       solving.predict();
       const assignment = recording.map((variable) => {
         const posterior = solving.posteriorOf(variable);
-        if (graph.signature(variable).family?.kind !== 'finite') return posterior;
+        const { family, isObserved } = graph.signature(variable);
+        // The readings of a finite factor may be stored as plain counts.
+        if (isObserved && family?.valueClass?.prototype instanceof FiniteDistribution)
+          return graph.observedValue(variable);
+        if (family?.kind !== 'finite') return posterior;
         return (posterior as FiniteDistribution).probabilities().indexOf(1);
       });
       const logProbability = Math.min(0, graph.memory.data[solving.plan.decoded]);

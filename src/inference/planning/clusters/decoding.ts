@@ -4,6 +4,7 @@ import type { Kernel } from '../../../model/storage/layout.js';
 import { Role } from '../../schemes/scheme.js';
 import { startClustering } from '../clusters.js';
 import { NONE, type Slots } from '../slots.js';
+import type { Structure } from '../structure.js';
 import { Passes } from './passes.js';
 import { planRegion, shapesOf } from './region.js';
 import { Shapes } from './shapes.js';
@@ -11,6 +12,22 @@ import { Shapes } from './shapes.js';
 const subtract: Kernel = (data, out, left, right) => {
   data[out] = data[left] - data[right];
 };
+
+/** Predictions that share an unknown parameter are each exact, but are correlated in a way that no table holds. */
+function markSharedParameters(structure: Structure, nodes: readonly number[]): void {
+  const { schemes, blocks } = structure;
+  const gates = nodes.filter((node) => schemes[node].table?.continuous.length);
+  const users = new Map<number, number>();
+  for (const node of gates) {
+    structure.forEachVariableAt(node, schemes[node].table?.continuous ?? [], (variable) => {
+      const block = blocks.rootOf(variable);
+      // Blocks do not show what a barren variable is drawn from.
+      const mayBeRelated = gates.length > 1 && schemes[variable].signature.latentInputs.length > 0;
+      if (mayBeRelated || (users.get(block) ?? node) !== node) structure.markInexact(node);
+      users.set(block, node);
+    });
+  }
+}
 
 /**
  * Makes the marginal of every finite variable certain of the most probable assignment under the final tables, and
@@ -22,6 +39,7 @@ export function emitDecoding(slots: Slots, budget: number): number {
   const isTable = (node: number): boolean => schemes[node].role === Role.Joint && schemes[node].table !== undefined;
   const nodes = Array.from(structure.tables.view()).filter((node) => schemes[node].isFinite || isTable(node));
   if (nodes.length === 0) return result;
+  markSharedParameters(structure, nodes);
   const { clustering, maximizing } = schemes[(emitter.subject = nodes[0])].table?.family ?? {};
   if (!clustering || !maximizing || nodes.some((node) => schemes[node].table?.family.maximizing !== maximizing))
     throw new NotComputableError('The finite families of this model share no algebra to maximise with.');
