@@ -16,8 +16,12 @@ import { Catalogue } from '../schemes/catalogue.js';
 export function isTraceable(graph: ModelGraph, catalogue: Catalogue): boolean {
   const structure = new Structure(graph, catalogue);
   const isPlain = structure.schemes.every(
-    ({ isCoupling, isApproximate, needsCluster, messages, energy }) =>
-      !isCoupling && !isApproximate && !needsCluster && ![...messages, energy].some((step) => step?.isIndirect),
+    ({ isCoupling, isApproximate, needsCluster, messages, energy, table, signature }) =>
+      !isCoupling &&
+      !isApproximate &&
+      !needsCluster &&
+      ![...messages, energy].some((step) => step?.isIndirect) &&
+      !(signature.isObserved && table && table.configurations.positions.length > 1 && table.completion(0)),
   );
   return isPlain && structure.loopEdges.size === 0 && findLoopClosers(structure).length === 0;
 }

@@ -1,10 +1,10 @@
 import type { Signature } from '../../model/recording/signature.js';
 import type { Registry } from '../../registry/index.js';
-import { barrenScheme, informedScheme, predictionScheme } from './continuous.js';
+import { barrenScheme, completionStep, informedScheme } from './continuous.js';
 import { offersOf } from './offer.js';
 import { RuleBook } from './rule-book.js';
 import type { Scheme } from './scheme.js';
-import { OPERAND_BITS, type Step } from './step.js';
+import type { Step } from './step.js';
 import { hasFinitePorts, tableScheme } from './table.js';
 
 /** Where a factor stands in its graph, as far as that decides its scheme. */
@@ -43,11 +43,10 @@ export class Catalogue {
   completion(signature: Signature): Step | undefined {
     if (!this.completions.has(signature)) {
       const book = new RuleBook(this.registry, signature, true);
-      const scheme = hasFinitePorts(signature) ? undefined : predictionScheme(book, offersOf(signature));
-      const needsValue = scheme?.prediction?.operands.some(
-        (operand) => operand >> OPERAND_BITS === signature.ports.length - 1,
+      this.completions.set(
+        signature,
+        hasFinitePorts(signature) ? undefined : completionStep(book, offersOf(signature)),
       );
-      this.completions.set(signature, needsValue ? scheme?.prediction : undefined);
     }
     return this.completions.get(signature);
   }

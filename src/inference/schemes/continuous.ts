@@ -3,7 +3,7 @@ import { refuseMissingRule } from './missing-rule.js';
 import { isLatent, isOut, joining, offersOf, subsetsBySize, type Offer } from './offer.js';
 import type { RuleBook } from './rule-book.js';
 import { Role, Scheme, type Quantities } from './scheme.js';
-import { Operand, type Step } from './step.js';
+import { Operand, OPERAND_BITS, type Step } from './step.js';
 
 const positionsOf = (offers: readonly Offer[]): number[] => offers.map(({ position }) => position);
 
@@ -103,6 +103,13 @@ export function predictionScheme(book: RuleBook, offers: readonly Offer[]): Sche
   // Its inputs may be correlated, which their marginals do not show.
   scheme.isApproximate ||= inputs.length > 1;
   return scheme;
+}
+
+/** The step that predicts what an observed value leaves open, such as the missing entries of a vector. */
+export function completionStep(book: RuleBook, offers: readonly Offer[]): Step | undefined {
+  const step = book.find({ gives: 'prediction' }, offers);
+  const out = book.signature.ports.length - 1;
+  return step?.operands.some((operand) => operand >> OPERAND_BITS === out) ? step : undefined;
 }
 
 function leastFactorised(book: RuleBook, offers: readonly Offer[]): Scheme | undefined {

@@ -3,7 +3,7 @@ import { Source, type Port, type Signature } from '../../model/recording/signatu
 import { FiniteFamily, type TableKernels } from '../../model/storage/finite-family.js';
 import { FixedCategory } from '../../model/storage/forms.js';
 import type { Layout } from '../../model/storage/layout.js';
-import { forwardScheme, predictionScheme } from './continuous.js';
+import { completionStep, forwardScheme, predictionScheme } from './continuous.js';
 import { refuseMissingRule } from './missing-rule.js';
 import { isLatent, isOut, type Offer } from './offer.js';
 import type { RuleBook } from './rule-book.js';
@@ -44,6 +44,7 @@ export class Table {
   /** For each port, its category or option in each configuration. */
   readonly indices: readonly Int32Array[];
   private readonly cells = new Map<number, Cell>();
+  private readonly completions = new Map<number, Step | undefined>();
 
   constructor(
     private readonly book: RuleBook,
@@ -87,6 +88,13 @@ export class Table {
     return (
       this.cell(constantOptions).forward ?? forwardScheme(this.book, offers) ?? refuseMissingRule(this.book, offers)
     );
+  }
+
+  /** The step that predicts what the factor's observed value leaves open, in one configuration. */
+  completion(constantOptions: number): Step | undefined {
+    if (!this.completions.has(constantOptions))
+      this.completions.set(constantOptions, completionStep(this.book, this.offers(constantOptions)));
+    return this.completions.get(constantOptions);
   }
 
   private offers(constantOptions: number): Offer[] {

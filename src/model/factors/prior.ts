@@ -1,4 +1,5 @@
 import { PointMass, type Distribution } from '../../distributions/index.js';
+import { InvalidInputError } from '../../errors/index.js';
 import { Factor, registerFactor, type Ports } from '../factor.js';
 import { FlatRule, messageRule, ObjectRule, type RuleContext } from '../rules/message-rule.js';
 import { constant } from '../rules/needs.js';
@@ -38,6 +39,11 @@ class PriorToOut extends FlatRule {
 @messageRule({ factor: Prior, gives: 'energy', needs: { distribution: constant(), out: constant() } })
 class PriorEnergy extends ObjectRule {
   compute({ distribution, out }: { distribution: Distribution; out: unknown }): number {
+    if (Array.isArray(out) && out.includes(NaN)) {
+      throw new InvalidInputError(
+        'A reading of a fixed distribution cannot have missing entries. Observe a factor, such as mvNormal({ ... }).',
+      );
+    }
     return -distribution.logPdf(out);
   }
 }

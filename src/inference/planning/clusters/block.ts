@@ -124,8 +124,10 @@ export class ClusteredBlock {
     if (!schemes[variable].signature.isDeterministic || graph.flags[variable] & Flag.Wanted) return false;
     let others = structure.users[variable];
     for (let edge = firstUse[variable]; edge !== NO_EDGE; edge = nextUse[edge]) {
-      const { isApproximate, isCoupling } = schemes[owner[edge]];
-      if (!isApproximate && !isCoupling) others--;
+      const { isApproximate, isCoupling, signature } = schemes[owner[edge]];
+      // A reading that is wanted predicts its missing entries from the marginals of its inputs.
+      const isCompleted = signature.isObserved && graph.flags[owner[edge]] & Flag.Wanted;
+      if (!isApproximate && !isCoupling && !isCompleted) others--;
     }
     return others === 0 && pooled[variable] === NONE;
   }

@@ -1,5 +1,6 @@
 import { Mixture, type Distribution, type Variate } from '../../../distributions/index.js';
 import { MissingRuleError } from '../../../errors/index.js';
+import { arithmeticOf } from '../../../model/storage/arithmetic.js';
 import type { Family } from '../../../model/storage/family.js';
 import type { Kernel } from '../../../model/storage/layout.js';
 import { objectAt, setObjectAt } from '../../../model/storage/memory.js';
@@ -10,22 +11,25 @@ import type { Sweeps } from './sweep.js';
 
 /**
  * Emits the distribution of a gate's own variable given the marginals of its inputs: a mixture with a component for
- * each configuration. It goes to `out` as an object, or else as the nearest member of the variable's family.
+ * each configuration. It goes to `out` as an object, or else as the nearest member of the variable's family. Of an
+ * observed variable, the components predict what its value leaves open.
  */
 export function emitMixture(slots: Slots, sweeps: Sweeps, out: number, asObject: boolean): void {
   const { emitter, structure } = slots;
   const { table, rows, scheme } = sweeps.group;
   const { positions, sizes, count } = table.configurations;
-  const family = scheme.family as Family;
+  const family = scheme.signature.family as Family;
   emitter.subject = rows[0];
-  if (!asObject && !scheme.arithmetic.isNumeric) {
+  if (!asObject && !arithmeticOf(family).isNumeric) {
     throw new MissingRuleError(
       `A mixture of ${family.describe()} variables can be returned, but not used in a factor.`,
     );
   }
   const predictions = new Set<Step>();
   const forwards = sweeps.of((constantOptions) => {
-    const { forward, prediction } = table.forwardCell(constantOptions);
+    const { forward, prediction } = scheme.signature.isObserved
+      ? { forward: undefined, prediction: table.completion(constantOptions) }
+      : table.forwardCell(constantOptions);
     if (prediction) predictions.add(prediction);
     return prediction ?? forward;
   });
@@ -34,7 +38,7 @@ export function emitMixture(slots: Slots, sweeps: Sweeps, out: number, asObject:
   const marginals = Int32Array.from(positions, (position) => slots.marginal[structure.variableAt(rows[0], position)]);
   const weigh = productOfMarginals(Int32Array.of(weights), marginals, sizes);
   const weightOffsets = components.map((_, i) => weights + i);
-  const { toLikelihood, toBelief, likelihoodLength } = scheme.arithmetic;
+  const { toLikelihood, toBelief, likelihoodLength } = arithmeticOf(family);
   const [natural, total] = [emitter.allocate(likelihoodLength), emitter.allocate(likelihoodLength)];
 
   const kernel: Kernel = (data) => {
