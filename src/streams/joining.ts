@@ -5,9 +5,9 @@ import type { Dependence } from './dependence.js';
 import { carry, type RecordedStep } from './recorded-step.js';
 
 /** Leaves of the new state that are carried as one variable. */
-export interface Group {
+export interface Group<Whole = Variable> {
   readonly members: readonly number[];
-  readonly whole: Variable;
+  readonly whole: Whole;
 }
 
 /** The size of the variable that joins variables of these families. */

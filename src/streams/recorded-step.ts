@@ -1,51 +1,35 @@
 import type { Plan } from '../inference/planning/plan.js';
 import { readPosterior } from '../inference/running/posteriors.js';
-import type { Family, Variable } from '../model/index.js';
+import { Variable, type Family } from '../model/index.js';
 import { Flag, type ModelGraph } from '../model/recording/graph.js';
-import type { Recording } from '../model/recording/recording.js';
+import { Recording } from '../model/recording/recording.js';
+import { objectAt, setObjectAt } from '../model/storage/memory.js';
 import { Belief } from './belief.js';
-import { placeMembers, type Carrier } from './carrier.js';
-import type { UntypedModel } from './online-model.js';
-import type { StepRecording } from './repeating/step-recording.js';
+import type { Carrier } from './carrier.js';
+import { EMPTY, Stretch } from './repeating/stretch.js';
 
 /** One run of a step function, after the priors that stand for the state. */
-export class RecordedStep {
+export interface RecordedStep {
+  readonly recording: Recording;
+  readonly carriers: readonly Carrier[];
   /** By carrier, the variable of its prior. */
-  readonly priors: Variable[];
+  readonly priors: readonly Variable[];
   /** By leaf, the variables that the step received and returned. */
-  readonly previous: Variable[];
-  readonly next: Variable[];
-  /** Whether its constants are those of the step recorded just before, but for the state and the readings. */
-  readonly isRepeat: boolean;
-  private readonly constantCount: number;
+  readonly previous: readonly Variable[];
+  readonly next: readonly Variable[];
+}
 
-  constructor(
-    readonly recording: StepRecording,
-    { shape, step }: UntypedModel,
-    readonly carriers: readonly Carrier[],
-    event: unknown,
-  ) {
-    // No constant then lies at offset 0, which an operation has for an operand that it lacks.
-    const { memory } = recording.graph;
-    memory.data[memory.allocate(1)] = 0;
-    const priors = (this.priors = new Array<Variable>(carriers.length));
-    const previous = (this.previous = new Array<Variable>(shape.paths.length));
-    for (let i = 0; i < carriers.length; i++) {
-      priors[i] = carriers[i].belief.record(recording);
-      placeMembers(recording, carriers[i], priors[i], previous);
-    }
-    const stateEnd = memory.used;
-    recording.want(step(recording.repeater, shape.assemble(previous), event));
-    const next = (this.next = shape.leavesOf(recording.returned) as Variable[]);
-    for (let leaf = 0; leaf < next.length; leaf++) carry(recording, next[leaf]);
-    this.constantCount = memory.used;
-    this.isRepeat = stateEnd + recording.repeater.repeatedConstants === this.constantCount;
+/** The same step in a recording of its own. */
+export function copyStep({ recording: { graph }, carriers, priors, previous, next }: RecordedStep): RecordedStep {
+  const recording = new Recording();
+  new Stretch(graph, EMPTY).write(recording.graph);
+  for (let at = 0; at < graph.memory.used; at++) {
+    const object = objectAt(graph.memory.data, at);
+    if (object !== undefined) setObjectAt(recording.graph.memory.data, at, object);
   }
-
-  /** Frees the storage that a plan took, so that nodes can be added and the step planned again. */
-  forgetPlan(): void {
-    this.recording.graph.memory.used = this.constantCount;
-  }
+  const copy = (variables: readonly Variable[]): Variable[] =>
+    variables.map(({ id }) => new Variable(recording.recorder, id));
+  return { recording, carriers, priors: copy(priors), previous: copy(previous), next: copy(next) };
 }
 
 /** Asks for a variable's posterior in its own family. */
@@ -55,8 +39,7 @@ export function carry({ graph, recorder }: Recording, variable: Variable): Varia
 }
 
 /** The posterior of a variable that was carried. */
-export function readBelief(graph: ModelGraph, plan: Plan, variable: Variable): Belief {
-  const { id } = variable;
+export function readBelief(graph: ModelGraph, plan: Plan, id: number): Belief {
   const { objects, marginal } = plan;
   const { isObserved, family } = graph.signature(id);
   const distribution = readPosterior(graph, plan, id);

@@ -73,7 +73,7 @@ function solve(settings: Settings, record: (recording: Recording) => Variable[])
     const solving = new Solving(recording, settings);
     solving.run();
     solving.predict();
-    return wanted.map((variable) => readBelief(recording.graph, solving.plan, variable));
+    return wanted.map(({ id }) => readBelief(recording.graph, solving.plan, id));
   } catch (failure) {
     throw explain(failure, recording);
   } finally {

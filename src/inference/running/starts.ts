@@ -14,7 +14,7 @@ export interface StartSettings {
   readonly seed: number;
   readonly restarts: number;
   /** The starting values that the user gave, by variable. */
-  readonly initial: ReadonlyMap<number, Distribution> | undefined;
+  readonly initial?: ReadonlyMap<number, Distribution>;
 }
 
 /** The most starts to audition, and how many numbers of storage their plans may come to together. */

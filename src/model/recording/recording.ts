@@ -11,16 +11,14 @@ import { Flag, ModelGraph } from './graph.js';
 import { Pool } from './pool.js';
 import { Recorder } from './recorder.js';
 
-const LARGE_MEMORY = 2 ** 16;
-
 const spare = new Pool(
   () => new Attachments(new ModelGraph()),
-  ({ graph }) => graph.memory.data.length > LARGE_MEMORY,
+  ({ graph }) => graph.isLarge,
 );
 
 /** One run of a model function: its graph, and what it returned. */
 export class Recording {
-  readonly recorder = new Recorder(spare.take());
+  recorder = new Recorder(spare.take());
   readonly graph = this.recorder.graph;
   returned: unknown = undefined;
   private ownBuilder: ModelBuilder | undefined = undefined;
@@ -102,10 +100,21 @@ export class Recording {
 
   /** Hands the graph's storage to the next recording. Nothing of this one may be used afterwards. */
   release(): void {
+    this.reset();
+    spare.give(this.recorder.attachments);
+  }
+
+  /** Ends the run and empties the graph. */
+  reset(): void {
     this.close();
     this.recorder.rollBack(0);
     this.graph.clear();
-    spare.give(this.recorder.attachments);
+    this.returned = this.ownBuilder = this.paths = this.observationPositions = undefined;
+  }
+
+  /** Starts another run in the same storage, after `reset`. The variables of earlier runs stay invalid. */
+  reopen(): Recorder {
+    return (this.recorder = new Recorder(this.recorder.attachments));
   }
 
   private variableOf(leaf: Variable | Factor): Variable {

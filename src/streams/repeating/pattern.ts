@@ -13,9 +13,8 @@ type List = ArrayLike<unknown>;
 /** A copy of a description of a factor, or of a part of one, to tell whether another says the very same. */
 export class Pattern {
   /**
-   * @param identity A primitive itself, or the class of a factor.
-   * @param numbers Of a list of numbers, those. Of a matrix, its rows, its columns and then its entries. Of a variable,
-   * its id and that of its signature.
+   * @param identity A primitive itself, the id of a variable, or the class of a factor.
+   * @param numbers Of a list of numbers, those. Of a matrix, its rows, its columns and then its entries.
    */
   constructor(
     readonly kind: number,
@@ -52,7 +51,7 @@ export function capture(value: unknown, recorder: Recorder, depth = 0): Pattern 
     const { graph } = recorder;
     if (value.owner !== recorder || graph.signature(value.id).isKnown) return undefined;
     if (graph.flags[value.id] & Flag.Choice) return undefined;
-    return new Pattern(Kind.Variable, undefined, Float64Array.of(value.id, graph.signatureIds[value.id]), [], []);
+    return new Pattern(Kind.Variable, value.id, NO_NUMBERS, [], []);
   }
   if (value instanceof Selection) return branch(Kind.Selection, [value.by, value.options]);
   if (value instanceof Factor) {
@@ -116,12 +115,7 @@ export function matches(pattern: Pattern, value: unknown, recorder: Recorder): b
     case Kind.Primitive:
       return value === pattern.identity;
     case Kind.Variable:
-      return (
-        value instanceof Variable &&
-        value.owner === recorder &&
-        value.id === pattern.numbers[0] &&
-        recorder.graph.signatureIds[value.id] === pattern.numbers[1]
-      );
+      return value instanceof Variable && value.owner === recorder && value.id === pattern.identity;
     case Kind.Numbers:
       return matchesNumbers(pattern.numbers, value);
     case Kind.Rows:

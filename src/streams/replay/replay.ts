@@ -1,6 +1,4 @@
 import type { Settings } from '../../inference/options.js';
-import { PlanCache } from '../../inference/planning/plan-cache.js';
-import type { Plan } from '../../inference/planning/plan.js';
 import { NodeFailure } from '../../inference/planning/tape.js';
 import type { InferenceResult } from '../../inference/solving.js';
 import { MarginaliaError } from '../../errors/index.js';
@@ -10,8 +8,9 @@ import { RelayedBelief } from '../belief.js';
 import { checkFits, initialCarriers, type Carrier } from '../carrier.js';
 import { Columns } from '../columns.js';
 import type { UntypedModel } from '../online-model.js';
-import { readBelief, RecordedStep } from '../recorded-step.js';
-import { StepRecording } from '../repeating/step-recording.js';
+import { readBelief } from '../recorded-step.js';
+import type { Ending } from '../repeating/ending.js';
+import { Stepper } from '../repeating/stepper.js';
 import { Template } from './template.js';
 
 /** A template costs about as much as planning this many steps in one graph. */
@@ -29,15 +28,14 @@ class Pending {
 
 /** Filters a series and then smooths it, with one template for each structure of step. */
 class Replay {
-  private readonly templates = new Map<Plan, Template[]>();
-  private templateCount = 0;
+  private readonly templates = new Map<Ending, Template>();
+  private readonly stepper = Stepper.take();
   /** By step. */
   private readonly used: Template[];
   /** They hold the id of a variable, or else something pending, until the backward pass. */
   private readonly columns: Columns;
   private readonly carriers: Carrier[];
-  /** The same list passes from a step to the next only if that is what the next repeats. */
-  private lastStatements: unknown = undefined;
+  private lastEnding: Ending | undefined = undefined;
   private logEvidence = 0;
   private lostEvidence = 0;
 
@@ -52,8 +50,7 @@ class Replay {
   }
 
   run(): InferenceResult | undefined {
-    const plans = PlanCache.of(this.settings.registry);
-    for (let t = 0; t < this.events.length; t++) if (!this.filter(t, plans)) return undefined;
+    for (let t = 0; t < this.events.length; t++) if (!this.filter(t)) return undefined;
     for (let t = this.events.length - 1; t >= 0; t--) this.smooth(t);
     const { logEvidence } = this;
     const posteriors = this.columns.toObject();
@@ -61,39 +58,34 @@ class Replay {
   }
 
   release(): void {
-    for (const templates of this.templates.values()) for (const { step } of templates) step.recording.release();
+    this.stepper.release();
+    for (const template of this.templates.values()) template.release();
   }
 
   /** Returns whether the step could be replayed. */
-  private filter(t: number, plans: PlanCache): boolean {
-    const recording = new StepRecording();
-    let template: Template | undefined;
-    try {
-      const step = new RecordedStep(recording, this.model, this.carriers, this.events[t]);
-      // A larger graph shares its constants, so that its structure depends on their values.
-      if (recording.graph.sharesConstants) return false;
-      template = this.templateFor(step, plans.planFor(recording.graph, this.settings));
-      if (!template) return false;
-      this.used[t] = template;
-      const { statements } = recording.repeater;
-      const isRepeat = step.isRepeat && statements === this.lastStatements && this.used[t - 1] === template;
-      this.lastStatements = statements;
-      this.addEvidence(template.runForward(step, isRepeat));
-      for (let leaf = 0; leaf < this.carriers.length; leaf++) this.passOn(template, leaf);
-      this.columns.setRow(t, recording.returned, defer);
-      return true;
-    } finally {
-      if (template?.step.recording === recording) recording.close();
-      else recording.release();
-    }
+  private filter(t: number): boolean {
+    const { stepper, carriers } = this;
+    const { recording, track } = stepper;
+    const ending = stepper.run(this.model, carriers, this.events[t]);
+    // Nothing tells that a step off the track has the structure of another.
+    if (!track.place) return false;
+    const isSame = ending === this.lastEnding;
+    const template = isSame ? this.used[t - 1] : (this.templates.get(ending) ?? this.addTemplate(ending));
+    if (!template) return false;
+    this.used[t] = template;
+    this.lastEnding = ending;
+    this.addEvidence(template.runForward(track.graph.memory.data, isSame && track.isRepeat));
+    for (let leaf = 0; leaf < carriers.length; leaf++) this.passOn(template, leaf);
+    this.columns.setRow(t, recording.returned, defer);
+    recording.reset();
+    return true;
   }
 
-  private templateFor(step: RecordedStep, plan: Plan): Template | undefined {
-    const known = this.templates.get(plan) ?? [];
-    for (let i = 0; i < known.length; i++) if (known[i].fits(step)) return known[i];
+  private addTemplate(ending: Ending): Template | undefined {
     const allowed = Math.min(MAX_TEMPLATES, FREE_TEMPLATES + this.events.length / STEPS_PER_TEMPLATE);
-    const template = ++this.templateCount <= allowed ? Template.of(step, plan, this.settings) : undefined;
-    if (template) this.templates.set(plan, [...known, template]);
+    if (this.templates.size >= allowed) return undefined;
+    const template = Template.of(this.stepper.recorded(ending, this.carriers), this.settings);
+    if (template) this.templates.set(ending, template);
     return template;
   }
 
@@ -111,7 +103,7 @@ class Replay {
     const { family, isObserved } = graph.signature(id);
     let { belief } = this.carriers[leaf];
     if (isObserved || !(belief instanceof RelayedBelief) || belief.family !== family) {
-      belief = readBelief(graph, filtering, step.next[leaf]);
+      belief = readBelief(graph, filtering, id);
       checkFits(this.model.shape, leaf, belief);
       if (!isObserved && RelayedBelief.suits(family as Family)) belief = new RelayedBelief(belief.distribution, family);
       this.carriers[leaf] = { members: [leaf], belief, marginals: undefined };

@@ -14,7 +14,7 @@ import { objectAt, setObjectAt } from '../../model/storage/memory.js';
 import { Dependence } from '../dependence.js';
 import { findParted } from '../joining.js';
 import { addLikelihood } from '../likelihood.js';
-import { carry, type RecordedStep } from '../recorded-step.js';
+import { carry, copyStep, type RecordedStep } from '../recorded-step.js';
 import { ConstantHistory } from './constant-history.js';
 import { affectedBy, slice, toTape, type Operation } from './slicing.js';
 
@@ -68,6 +68,7 @@ export class Template {
   private readonly backward: Operation[];
   private forwardTape: Tape;
   private backwardTape: Tape | undefined = undefined;
+  private forwardRuns = 0;
   private backwardRuns = 0;
   /** How many nodes varied when the forward tape was made. */
   private varyingCount = -1;
@@ -98,17 +99,17 @@ export class Template {
     this.forwardTape = toTape(this.forward);
   }
 
-  /** Takes over a step's recording, unless the step cannot be replayed. */
-  static of(step: RecordedStep, plan: Plan, settings: Settings): Template | undefined {
+  /** A template in a copy of the step's graph, unless the step cannot be replayed. */
+  static of(original: RecordedStep, settings: Settings): Template | undefined {
+    const step = copyStep(original);
     const { recording, next, priors } = step;
     const { graph } = recording;
-    step.forgetPlan();
-    if (!isChainLike(step, Dependence.of(graph, plan))) return undefined;
     const constantCount = graph.memory.used;
     const wanted = [...graph.flags.subarray(0, graph.count).keys()].filter((node) => graph.flags[node] & Flag.Wanted);
     const history = new ConstantHistory(graph, priors.length);
     const filtering = planSeparately(graph, settings);
     if (!filtering || next.some(({ id }) => filtering.objects.has(id))) return undefined;
+    if (!isChainLike(step, Dependence.of(graph, filtering))) return undefined;
     const entrances = next.map((leaf) => (graph.signature(leaf.id).isObserved ? NONE : addLikelihood(recording, leaf)));
     const end = graph.memory.used;
     for (const prior of priors) carry(recording, prior);
@@ -119,20 +120,19 @@ export class Template {
     );
   }
 
-  /** Whether another step with the same plan returned the same variables as its state. */
-  fits({ next }: RecordedStep): boolean {
-    for (let leaf = 0; leaf < next.length; leaf++) if (next[leaf].id !== this.step.next[leaf].id) return false;
-    return true;
+  release(): void {
+    this.step.recording.release();
   }
 
   /**
    * Filters a step, and returns its log evidence.
+   * @param constants The memory of the step's own graph.
    * @param isRepeat Whether only its state and its readings differ from those of this template's last step.
    */
-  runForward(step: RecordedStep, isRepeat: boolean): number {
+  runForward(constants: Float64Array, isRepeat: boolean): number {
     const { history } = this;
-    if (step !== this.step) {
-      history.push(step.recording.graph.memory.data, isRepeat);
+    if (this.forwardRuns++ > 0) {
+      history.push(constants, isRepeat);
       if (history.varyingNodes.size !== this.varyingCount) {
         this.varyingCount = history.varyingNodes.size;
         this.forwardTape = this.varyingPart(this.forward);
