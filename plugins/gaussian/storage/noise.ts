@@ -60,6 +60,16 @@ export class ConstantNoise extends Layout<number | number[][]> {
   override describe(): string {
     return `${this instanceof RegularNoise ? 'a' : 'a singular'} ${this.kind === 'scalar' ? 'variance' : 'covariance'}`;
   }
+
+  /** For errors. */
+  override advice(): string | undefined {
+    if (this instanceof RegularNoise) return undefined;
+    return (
+      `${this.kind === 'scalar' ? 'A variance of zero' : 'A singular covariance'} has no density, which a factor needs ` +
+      'if it has a select, or is observed about a constant mean. Select the value itself, as in select(z, [0, x]), ' +
+      'or add a little variance.'
+    );
+  }
 }
 
 /**

@@ -94,7 +94,7 @@ export class Structure {
   /** The root of the block of a node's joint ports. */
   blockOf(node: number): number {
     const scheme = this.schemes[node];
-    return this.blocks.rootOf(scheme.family && !scheme.straddles ? node : this.variableAt(node, scheme.joint[0]));
+    return this.blocks.rootOf(scheme.joinsOut ? node : this.variableAt(node, scheme.joint[0]));
   }
 
   markInexact(node: number): void {
@@ -114,12 +114,11 @@ export class Structure {
       this.approximations.push(node);
     }
     if (scheme.role !== Role.Joint || this.status[node] & Status.Pure) return;
-    const { jointInputs } = scheme;
+    const { jointInputs, joinsOut } = scheme;
     const { operands } = this.graph;
     const first = this.graph.firstEdge[node];
-    const isOwnJoint = scheme.family !== undefined && !scheme.straddles;
-    const anchor = isOwnJoint ? node : operands[first + jointInputs[0]];
-    for (let i = isOwnJoint ? 0 : 1; i < jointInputs.length; i++) {
+    const anchor = joinsOut ? node : operands[first + jointInputs[0]];
+    for (let i = joinsOut ? 0 : 1; i < jointInputs.length; i++) {
       const edge = first + jointInputs[i];
       if (!this.blocks.join(anchor, operands[edge])) this.loopEdges.set(edge, node);
     }

@@ -45,7 +45,7 @@ export class TreeSolver {
   /** The edge to a variable's own factor, if that is a core factor. */
   definingEdge(variable: number): number {
     const { structure, schemes, graph } = this.slots;
-    return structure.status[variable] & Status.Core && !schemes[variable].straddles ? graph.outEdge(variable) : NO_EDGE;
+    return structure.status[variable] & Status.Core && schemes[variable].joinsOut ? graph.outEdge(variable) : NO_EDGE;
   }
 
   /** Adds the tree of a variable, unless it has been added. Returns whether the variable became a root. */

@@ -51,8 +51,6 @@ export class Scheme {
   readonly isFinite: boolean;
   /** Whether `out` is a joint port. A gate's is not: its table lies in one block, and its variable in another. */
   readonly joinsOut: boolean;
-  /** It is a gate whose table lies in one block, and whose continuous variable in another. */
-  readonly straddles: boolean;
   /** The factor's message to `out`. */
   readonly forward: Step | undefined;
   /** Its variable is a function of one latent input, so pushing that input's marginal through gives its own. */
@@ -92,7 +90,6 @@ export class Scheme {
     this.arithmetic = (this.family && arithmeticOf(this.family)) as Arithmetic;
     this.isFinite = this.family instanceof FiniteFamily;
     this.joinsOut = joint.includes(this.out);
-    this.straddles = role === Role.Joint && cut.includes(this.out);
     this.forward = this.family && messages[this.out];
     this.needsCluster = role === Role.Joint && !messages[joint[joint.length - 1]];
     this.isCoupling = cut.length > 0;

@@ -34,7 +34,8 @@ function refuseUnlike({ label }: Entrance, one: Layout, other: Layout): never {
   const [first, second] = [one, other].map(
     describeShape(one) === describeShape(other) ? (l) => l.describe() : describeShape,
   );
-  throw new InvalidInputError(`The options of ${label} must be alike, but one is ${first} and another is ${second}.`);
+  const fault = `The options of ${label} must be alike, but one is ${first} and another is ${second}.`;
+  throw new InvalidInputError([fault, ...[one, other].flatMap((layout) => layout.advice?.() ?? [])].join(' '));
 }
 
 function attachConstants(attachments: Attachments, entrance: Entrance, options: Table['options'], by: string): Layout {
