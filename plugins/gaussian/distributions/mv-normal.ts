@@ -99,13 +99,19 @@ export class MvNormal extends MultivariateDistribution {
 
   /** @internal Skips the checks, for results that are known to be valid. */
   static unchecked(mean: readonly number[], covariance: readonly number[][]): MvNormal {
-    return MvNormal.fromStorage(mean.concat(...covariance), 0, mean.length);
+    return MvNormal.adopt(mean.concat(...covariance), mean.length);
   }
 
   /** @internal Copies [mean, row-major covariance] without checks. */
   static fromStorage(data: ArrayLike<number>, offset: number, n: number): MvNormal {
-    const values = new Array<number>(n + n * n);
-    for (let k = 0; k < values.length; k++) values[k] = data[offset + k];
+    return MvNormal.adopt(
+      Array.from({ length: n + n * n }, (_, k) => data[offset + k]),
+      n,
+    );
+  }
+
+  /** @internal Takes over [mean, row-major covariance] without checks. */
+  static adopt(values: number[], n: number): MvNormal {
     const normal = new MvNormal(BLANK);
     normal.size = n;
     normal.values = values;

@@ -1,8 +1,6 @@
 import { denseWorkspace, ProductForm } from 'marginalia/core';
-import { congruences } from './generated/unrolled.js';
+import { pulls, pushes, tallCongruences } from './generated/unrolled.js';
 import type { Kernel } from './kernel.js';
-import { planarPullBack, planarPushThrough } from './planar.js';
-import { scalarCongruence } from './scalar.js';
 
 /** The shape of a matrix B, whose entry (i, k) is stored at `i * outputStride + k * inputStride`. */
 export interface Layout {
@@ -13,15 +11,10 @@ export interface Layout {
 
 /** Makes a kernel `(data, out, matrix, operand)` that maps [x, S] to [Bx, BSBᵀ], from B or from its transpose. */
 export function congruence(outputs: number, inputs: number, transposed: boolean): Kernel {
-  if (outputs === 1 && inputs === 1) return scalarCongruence;
-  if (outputs === 2 && inputs === 2) return transposed ? planarPullBack : planarPushThrough;
-  if (inputs in congruences) {
-    return congruences[inputs]({
-      outputs,
-      outputStride: transposed ? 1 : inputs,
-      inputStride: transposed ? outputs : 1,
-    });
-  }
+  const unrolled = (transposed ? pulls : pushes)[inputs]?.[outputs];
+  if (unrolled) return unrolled;
+  const tall = tallCongruences[inputs];
+  if (tall) return tall({ outputs, outputStride: transposed ? 1 : inputs, inputStride: transposed ? outputs : 1 });
   return outputs === 1 ? projection(inputs) : tiledCongruence(outputs, inputs, transposed);
 }
 

@@ -27,21 +27,3 @@ export function weighNoise(blurred: Float64Array, n: number, data: Float64Array,
   }
   return sum;
 }
-
-/** The same for the noise of a belief [m, Q] about the point m, where P is zero. */
-export function weighBelief(blurred: Float64Array, n: number, data: Float64Array, belief: number): number {
-  let sum = 0;
-  for (let i = 0; i < n; i++) {
-    const row = n + i * n;
-    let pull = blurred[i];
-    let earlier = 0;
-    for (let j = 0; j < n; j++) {
-      sum -= data[belief + row + j] * blurred[row + j];
-      pull -= blurred[row + j] * data[belief + j];
-      if (j < i) earlier += data[belief + row + j] * blurred[j];
-    }
-    blurred[i] = pull;
-    sum += pull * (2 * earlier + data[belief + row + i] * pull);
-  }
-  return sum;
-}

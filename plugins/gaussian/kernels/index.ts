@@ -1,12 +1,14 @@
 import { copyNumbers } from 'marginalia/core';
 import { carefulKernels } from './careful.js';
 import { congruence } from './congruence.js';
+import { divergences } from './generated/unrolled.js';
 import type { Kernel, SquareKernels } from './kernel.js';
 import { planarKernels } from './planar.js';
 import { scalarKernels } from './scalar.js';
 import { smallKernels } from './small.js';
 import { tiledKernels } from './tiled.js';
 
+export { beliefReaders, noiseSums, readingEnergies, readingLikelihoods } from './generated/unrolled.js';
 export type { Kernel } from './kernel.js';
 
 const squares: SquareKernels[] = [];
@@ -45,7 +47,7 @@ export function noiseDivergence(n: number): Kernel {
   return square(n).noiseDivergence;
 }
 
-/** `(data, out, belief, likelihood)`: the KL divergence of their product from the belief. */
+/** `(data, out, belief, likelihood, product)`: the KL divergence of their product from the belief. */
 export function divergence(n: number): Kernel {
   const length = n + n * n;
   const [likelihoodAt, covarianceAt, pointAt] = [1, 1 + length, 1 + 2 * length];
@@ -59,7 +61,11 @@ export function divergence(n: number): Kernel {
     ofNoise(work, 0, likelihoodAt, covarianceAt, pointAt);
     data[out] = work[0];
   };
-  return square(n).divergence?.(general) ?? general;
+  const direct = divergences[n];
+  if (!direct) return general;
+  return (data, out, belief, likelihood, product) => {
+    if (!direct(data, out, belief, product)) general(data, out, belief, likelihood, 0);
+  };
 }
 
 /** `(data, out, matrix, belief)`: the belief [Am, AVAᵀ]. */

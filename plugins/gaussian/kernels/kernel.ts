@@ -6,14 +6,15 @@ import { ImproperDensityError, NotComputableError } from 'marginalia/core';
  */
 export type Kernel = (data: Float64Array, out: number, a: number, b: number, c: number) => void;
 
+/** A kernel that may give up, and returns whether it has written its result. */
+export type Attempt = (data: Float64Array, out: number, a: number, b: number) => boolean;
+
 /** The kernels that work in one space. */
 export interface SquareKernels {
   readonly combine: Kernel;
   readonly blur: Kernel;
   readonly logDetGain: Kernel;
   readonly noiseDivergence: Kernel;
-  /** `(data, out, belief, likelihood)`: where it pays, a quicker `noiseDivergence` for an input that is a point. */
-  readonly divergence?: (fallback: Kernel) => Kernel;
 }
 
 /**

@@ -1,5 +1,4 @@
-import { weighBelief } from './divergence.js';
-import { MODERATE_GAIN, type Kernel, type SquareKernels } from './kernel.js';
+import { MODERATE_GAIN, type SquareKernels } from './kernel.js';
 
 /** Beyond this, products of determinants could overflow. */
 const LARGEST_DETERMINANT = 1e150;
@@ -91,35 +90,5 @@ export function planarKernels(careful: SquareKernels): SquareKernels {
         (e10 * (q01 * w00 + q11 * w01) + e11 * (q01 * w01 + q11 * w11));
       data[out] = (Math.log(det) + weighed) / 2;
     },
-    divergence: (fallback) => (data, out, belief, likelihood) => {
-      const v = belief + 2;
-      const det = determinantOfGain(data, v, likelihood + 2);
-      if (det === 0) return fallback(data, out, belief, likelihood, 0);
-      blurVector(data, likelihood, v, 1 / det, blurred, 0);
-      shrink(data, likelihood + 2, v, 1 / det, blurred, 2);
-      data[out] = (Math.log(det) + weighBelief(blurred, 2, data, belief)) / 2;
-    },
   };
 }
-
-/** Maps [x, S] to [Bx, BSBᵀ], where the rows of B are [a, b] and [c, d]. */
-function transform(data: Float64Array, out: number, x: number, a: number, b: number, c: number, d: number): void {
-  const x0 = data[x];
-  const x1 = data[x + 1];
-  const s00 = data[x + 2];
-  const s01 = data[x + 3];
-  const s11 = data[x + 5];
-  const first = a * s00 + b * s01;
-  const second = a * s01 + b * s11;
-  data[out] = a * x0 + b * x1;
-  data[out + 1] = c * x0 + d * x1;
-  data[out + 2] = a * first + b * second;
-  data[out + 3] = data[out + 4] = c * first + d * second;
-  data[out + 5] = c * (c * s00 + d * s01) + d * (c * s01 + d * s11);
-}
-
-export const planarPushThrough: Kernel = (data, out, matrix, belief) =>
-  transform(data, out, belief, data[matrix], data[matrix + 1], data[matrix + 2], data[matrix + 3]);
-
-export const planarPullBack: Kernel = (data, out, matrix, likelihood) =>
-  transform(data, out, likelihood, data[matrix], data[matrix + 2], data[matrix + 1], data[matrix + 3]);

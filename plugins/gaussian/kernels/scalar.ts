@@ -1,4 +1,4 @@
-import { gainOf, type Kernel, type SquareKernels } from './kernel.js';
+import { gainOf, type SquareKernels } from './kernel.js';
 
 export const scalarKernels: SquareKernels = {
   combine(data, out, belief, likelihood) {
@@ -23,11 +23,4 @@ export const scalarKernels: SquareKernels = {
     const pull = data[likelihood] / gain - precision * data[input];
     data[out] = (Math.log(gain) + noise * (pull * pull + precision * (precision * data[input + 1] - 1))) / 2;
   },
-};
-
-/** In one dimension, pushing a belief through a matrix and pulling a likelihood back are the same arithmetic. */
-export const scalarCongruence: Kernel = (data, out, matrix, operand) => {
-  const factor = data[matrix];
-  data[out] = factor * data[operand];
-  data[out + 1] = factor * data[operand + 1] * factor;
 };

@@ -1,5 +1,5 @@
-import { weighBelief, weighNoise } from './divergence.js';
-import { lastDeterminant, meanUpdates, shrinks } from './generated/unrolled.js';
+import { weighNoise } from './divergence.js';
+import { lastDeterminant, products, shrinks } from './generated/unrolled.js';
 import type { SquareKernels } from './kernel.js';
 
 /**
@@ -10,14 +10,12 @@ export type Shrink = (data: Float64Array, x: number, s: number, t: number, out: 
 
 /** The unrolled kernels, if there are any of this size. */
 export function smallKernels(n: number, careful: SquareKernels): SquareKernels | undefined {
-  if (!(n in shrinks)) return undefined;
-  const shrink = shrinks[n];
-  const updateMean = meanUpdates[n];
+  const [shrink, product] = [shrinks[n], products[n]];
+  if (!shrink || !product) return undefined;
   const scratch = new Float64Array(n + n * n);
   return {
     combine(data, out, belief, likelihood) {
-      if (shrink(data, belief, belief + n, likelihood + n, data, out)) updateMean(data, out, belief, likelihood, 0);
-      else careful.combine(data, out, belief, likelihood, 0);
+      if (!product(data, out, belief, likelihood)) careful.combine(data, out, belief, likelihood, 0);
     },
     blur(data, out, likelihood, q) {
       if (!shrink(data, likelihood, likelihood + n, q, data, out)) careful.blur(data, out, likelihood, q, 0);
@@ -31,11 +29,6 @@ export function smallKernels(n: number, careful: SquareKernels): SquareKernels |
       if (shrink(data, likelihood, likelihood + n, q, scratch, 0)) {
         data[out] = (Math.log(lastDeterminant[0]) + weighNoise(scratch, n, data, q, input)) / 2;
       } else careful.noiseDivergence(data, out, likelihood, q, input);
-    },
-    divergence: (fallback) => (data, out, belief, likelihood) => {
-      if (shrink(data, likelihood, likelihood + n, belief + n, scratch, 0)) {
-        data[out] = (Math.log(lastDeterminant[0]) + weighBelief(scratch, n, data, belief)) / 2;
-      } else fallback(data, out, belief, likelihood, 0);
     },
   };
 }

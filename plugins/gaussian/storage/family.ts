@@ -11,6 +11,7 @@ import {
 } from 'marginalia/core';
 import { gaussianAlgebra, sum } from '../clusters/algebra.js';
 import { MvNormal, Normal } from '../distributions/index.js';
+import { beliefReaders } from '../kernels/index.js';
 import { gaussianArithmetic } from './arithmetic.js';
 import { gaussianForms, matchMoments, readingForm } from './values.js';
 
@@ -42,20 +43,21 @@ export class GaussianFamily extends Family<Normal | MvNormal> {
   /** A number, or a vector whose entries may be missing. */
   readonly observation: ValueForm;
 
+  private readonly readQuickly: ((data: Float64Array, at: number) => number[] | undefined) | undefined;
+
   /** @internal */
   constructor(kind: 'scalar' | 'vector', n: number) {
     super(kind, n, n + n * n, n + n * n, kind === 'scalar' ? Normal : MvNormal);
     this.observation = kind === 'scalar' ? gaussianForms.scalar : readingForm(n);
+    this.readQuickly = kind === 'scalar' ? undefined : beliefReaders[n];
   }
 
   /** The belief as a distribution. */
   read(data: Float64Array, at: number): Normal | MvNormal {
-    let total = 0;
-    for (let i = 0; i < this.length; i++) total += 0 * data[at + i];
-    if (total !== 0) refuseOverflow();
-    return this.kind === 'scalar'
-      ? Normal.unchecked(data[at], Math.max(0, data[at + 1]))
-      : MvNormal.fromStorage(data, at, this.size);
+    if (this.kind === 'vector')
+      return MvNormal.adopt(this.readQuickly?.(data, at) ?? this.readList(data, at), this.size);
+    if (0 * data[at] + 0 * data[at + 1] !== 0) refuseOverflow();
+    return Normal.unchecked(data[at], Math.max(0, data[at + 1]));
   }
 
   /** Stores the mean and covariance. */
@@ -83,6 +85,12 @@ export class GaussianFamily extends Family<Normal | MvNormal> {
   /** Arithmetic that inverts neither a covariance nor a precision, except to convert or divide. */
   kernels(): FamilyKernels {
     return gaussianArithmetic(this.size);
+  }
+
+  private readList(data: Float64Array, at: number): number[] {
+    const values = new Array<number>(this.length);
+    for (let k = 0; k < values.length; k++) if (!Number.isFinite((values[k] = data[at + k]))) refuseOverflow();
+    return values;
   }
 }
 

@@ -1,5 +1,5 @@
 import { copyNumbers, FlatRule, marginal, messageRule, type Kernel, type RuleContext } from 'marginalia/core';
-import { blur } from '../../kernels/index.js';
+import { blur, noiseSums, readingLikelihoods } from '../../kernels/index.js';
 import { GaussianFamily } from '../../storage/family.js';
 import { NoiseFamily, noiseOffsets } from '../../storage/noise.js';
 import { anyNoise, gaussianMarginal, gaussianMessage, regularNoise } from '../needs.js';
@@ -22,7 +22,8 @@ class GaussianToOut extends FlatRule {
   kernel(context: RuleContext): Kernel {
     const n = context.layout('mean').size;
     const covariance = covarianceOffset(context);
-    if (n === 1 && covariance === 0) return scalarForward;
+    const unrolled = n === 1 ? scalarForward : noiseSums[n];
+    if (unrolled && covariance === 0) return unrolled;
     return (data, out, mean, noise) => {
       for (let i = 0; i < n; i++) data[out + i] = data[mean + i];
       for (let i = 0; i < n * n; i++) data[out + n + i] = data[mean + n + i] + data[noise + covariance + i];
@@ -71,7 +72,8 @@ class GaussianReadingToMean extends FlatRule {
   kernel(context: RuleContext): Kernel {
     const n = context.layout('mean').size;
     const { precision } = noiseOffsets(n);
-    if (n === 1) return scalarReading;
+    const unrolled = n === 1 ? scalarReading : readingLikelihoods[n];
+    if (unrolled) return unrolled;
     return (data, out, reading, noise) => {
       for (let i = 0, k = 0; i < n; i++) {
         let sum = 0;

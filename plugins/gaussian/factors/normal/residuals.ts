@@ -8,6 +8,7 @@ import {
   type RuleContext,
 } from 'marginalia/core';
 import { LOG_2PI } from '../../distributions/normal.js';
+import { readingEnergies } from '../../kernels/index.js';
 import { NoiseFamily, noiseOffsets } from '../../storage/noise.js';
 import { GaussianConstant } from '../../storage/values.js';
 import { gaussianMarginal, regularNoise } from '../needs.js';
@@ -44,7 +45,7 @@ const scalarReadingEnergy: Kernel = (data, result, out, mean, noise) => {
 };
 
 /** For readings, only the quadratic form differs: the rest is the energy of a reading that lies at the mean. */
-function readingEnergies(n: number): BatchKernel {
+function batchedEnergies(n: number): BatchKernel {
   const { precision, logDet } = noiseOffsets(n);
   const gaps = new Float64Array(n);
   return (data, result, stride, readings, mean, noise) => {
@@ -89,7 +90,7 @@ class GaussianEnergy extends FlatRule {
       data[result] = 0.5 * (trace - data[noise + logDet] + n * LOG_2PI);
     };
     if (context.layout('out') instanceof GaussianConstant)
-      return withBatch(n === 1 ? scalarReadingEnergy : kernel, readingEnergies(n));
+      return withBatch(n === 1 ? scalarReadingEnergy : (readingEnergies[n] ?? kernel), batchedEnergies(n));
     return n === 1 ? scalarEnergy : kernel;
   }
 }
