@@ -21,9 +21,6 @@ export interface CategoricalParameters {
   readonly p: VectorLike;
 }
 
-/** Tells the constructor that its caller sets the fields. */
-const BLANK: CategoricalParameters = { p: [] };
-
 /** The probabilities of 0, 1, ... under a density that has finitely many values, all of them categories. */
 export function categoryProbabilities(density: Density): number[] | undefined {
   if (density instanceof FiniteDistribution) return density.probabilities();
@@ -63,14 +60,11 @@ export class Categorical extends FiniteDistribution {
   static fromStorage(data: ArrayLike<number>, offset: number, k: number): Categorical {
     const values = new Array<number>(k);
     for (let i = 0; i < k; i++) values[i] = data[offset + i];
-    const categorical = new Categorical(BLANK);
-    categorical.values = values;
-    return categorical;
+    return new Unchecked(values);
   }
 
   constructor(parameters: CategoricalParameters) {
     super();
-    if (parameters === BLANK) return;
     checkParameterNames(parameters, ['p'], 'Categorical');
     this.values = toProbabilities(parameters.p, 'The p of Categorical');
   }
@@ -95,3 +89,9 @@ export class Categorical extends FiniteDistribution {
     return Math.log(this.pdf(x));
   }
 }
+
+/** Posteriors are made by the million, and a plain constructor is far quicker than one that calls its bases'. */
+const Unchecked = function (this: Record<string, unknown>, values: number[]): void {
+  this.values = values;
+} as unknown as new (values: number[]) => Categorical;
+Unchecked.prototype = Categorical.prototype;

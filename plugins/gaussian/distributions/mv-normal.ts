@@ -22,6 +22,7 @@ import {
   type Rng,
   type VectorLike,
 } from 'marginalia/core';
+import { beliefWriters } from '../kernels/index.js';
 import { CovarianceRoot } from './covariance-root.js';
 import { LOG_2PI, Normal, refuseSingular, VAGUE_VARIANCE } from './normal.js';
 
@@ -33,9 +34,6 @@ export type MvNormalParameters = { readonly mean: VectorLike } & (
   | { readonly covariance: MatrixLike; readonly precision?: never }
   | { readonly precision: MatrixLike; readonly covariance?: never }
 );
-
-/** Tells the constructor that its caller sets the fields. */
-const BLANK: MvNormalParameters = { mean: [], covariance: [] };
 
 /** How far a computed covariance may be from semidefinite, as a fraction of its largest variance. */
 const ROUNDING = 1e-12;
@@ -112,15 +110,11 @@ export class MvNormal extends MultivariateDistribution {
 
   /** @internal Takes over [mean, row-major covariance] without checks. */
   static adopt(values: number[], n: number): MvNormal {
-    const normal = new MvNormal(BLANK);
-    normal.size = n;
-    normal.values = values;
-    return normal;
+    return new Unchecked(n, values);
   }
 
   constructor(parameters: MvNormalParameters) {
     super();
-    if (parameters === BLANK) return;
     checkParameterNames(parameters, ['mean', 'covariance', 'precision'], 'MvNormal');
     const mean = toVector(parameters.mean, 'The mean of MvNormal');
     this.size = mean.length;
@@ -130,6 +124,8 @@ export class MvNormal extends MultivariateDistribution {
   /** @internal Writes [mean, row-major covariance]. */
   toStorage(data: Float64Array, offset: number): void {
     const { values } = this;
+    const unrolled = beliefWriters[this.size];
+    if (unrolled) return unrolled(values, data, offset);
     for (let k = 0; k < values.length; k++) data[offset + k] = values[k];
   }
 
@@ -201,6 +197,13 @@ export class MvNormal extends MultivariateDistribution {
     return Math.max(0, 0.5 * (spread - this.size + target.logDet - own.logDet));
   }
 }
+
+/** Skips the constructors of the bases, as for `Normal`. */
+const Unchecked = function (this: Record<string, unknown>, size: number, values: number[]): void {
+  this.size = size;
+  this.values = values;
+} as unknown as new (size: number, values: number[]) => MvNormal;
+Unchecked.prototype = MvNormal.prototype;
 
 /** Most results are never factorised, so the factors live outside them. */
 const roots = new WeakMap<MvNormal, CovarianceRoot>();

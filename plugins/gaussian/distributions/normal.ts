@@ -38,9 +38,6 @@ export type NormalParameters = { readonly mean: number } & (
 const SPREADS = ['variance', 'precision', 'std'] as const;
 const NAMES = ['mean', ...SPREADS];
 
-/** Tells the constructor that its caller sets the fields. */
-const BLANK: NormalParameters = { mean: 0, variance: 1 };
-
 function varianceOf(parameters: NormalParameters): number {
   const spread = chooseAlternative(parameters, SPREADS, 'Normal');
   const name = `The ${spread} of Normal`;
@@ -82,15 +79,11 @@ export class Normal extends UnivariateDistribution {
 
   /** @internal Skips the checks, for results that are known to be valid. */
   static unchecked(mean: number, variance: number): Normal {
-    const normal = new Normal(BLANK);
-    normal.center = mean;
-    normal.spread = variance;
-    return normal;
+    return new Unchecked(mean, variance);
   }
 
   constructor(parameters: NormalParameters) {
     super();
-    if (parameters === BLANK) return;
     checkParameterNames(parameters, NAMES, 'Normal');
     this.center = checkFinite(parameters.mean, 'The mean of Normal');
     this.spread = varianceOf(parameters);
@@ -166,5 +159,12 @@ export class Normal extends UnivariateDistribution {
     return offset === 0 && this.spread === 0 ? Infinity : offset / this.std();
   }
 }
+
+/** Posteriors are made by the million, and a plain constructor is far quicker than one that calls its bases'. */
+const Unchecked = function (this: Record<string, unknown>, center: number, spread: number): void {
+  this.center = center;
+  this.spread = spread;
+} as unknown as new (mean: number, variance: number) => Normal;
+Unchecked.prototype = Normal.prototype;
 
 const STANDARD = Normal.unchecked(0, 1);

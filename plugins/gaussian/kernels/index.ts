@@ -8,7 +8,7 @@ import { scalarKernels } from './scalar.js';
 import { smallKernels } from './small.js';
 import { tiledKernels } from './tiled.js';
 
-export { beliefReaders, noiseSums, readingEnergies, readingLikelihoods } from './generated/unrolled.js';
+export { beliefReaders, beliefWriters, noiseSums, readingEnergies, readingLikelihoods } from './generated/unrolled.js';
 export type { Kernel } from './kernel.js';
 
 const squares: SquareKernels[] = [];

@@ -104,7 +104,10 @@ function areFinite(entries: readonly unknown[]): entries is number[] {
 
 function storeVector(value: unknown, name: string, memory: Memory, size: number | undefined): Layout {
   const isReady = Array.isArray(value) && (size ?? value.length) === value.length && areFinite(value);
-  const entries = isReady ? value : toVector(value, name, size);
+  return storeEntries(isReady ? value : toVector(value, name, size), memory);
+}
+
+function storeEntries(entries: readonly number[], memory: Memory): Layout {
   const n = entries.length;
   const at = memory.allocate(n + n * n);
   const { data } = memory;
@@ -156,8 +159,8 @@ export const scalableForm = new ScalableForm(undefined);
 
 class ReadingForm extends GaussianForm {
   override store(value: unknown, name: string, memory: Memory): Layout {
-    const isComplete = Array.isArray(value) && areFinite(value);
-    const entries = isComplete ? undefined : listOf(value);
+    if (Array.isArray(value) && value.length === this.size && areFinite(value)) return storeEntries(value, memory);
+    const entries = listOf(value);
     if (!entries?.some(isAbsent)) return super.store(value, name, memory);
     const present = toVector(
       entries.map((entry) => (isAbsent(entry) ? 0 : entry)),

@@ -13,25 +13,28 @@ type List = ArrayLike<unknown>;
 /** A copy of a description of a factor, or of a part of one, to tell whether another says the very same. */
 export class Pattern {
   /**
-   * @param identity A primitive itself, the id of a variable, or the class of a factor.
-   * @param numbers Of a list of numbers, those. Of a matrix, its rows, its columns and then its entries.
+   * @param identity A primitive itself, the id of a variable, the columns of a matrix, or the class of a factor.
+   * @param numbers The entries of a list of numbers or of a matrix.
    */
   constructor(
     readonly kind: number,
     readonly identity: unknown,
-    readonly numbers: Float64Array,
+    readonly numbers: readonly number[],
     readonly keys: readonly string[],
     readonly children: readonly Pattern[],
   ) {}
 }
 
-const NO_NUMBERS = new Float64Array(0);
+const NO_NUMBERS: readonly number[] = [];
+
+/** An array that holds its numbers unboxed, even if they are all whole. */
+const unboxed = (numbers: ArrayLike<number>): number[] => [0.5, ...Array.from(numbers)].slice(1);
 
 const areNumbers = (list: List): boolean => Array.from(list).every((entry) => typeof entry === 'number');
 
 function isMatrix(list: List): list is number[][] {
   const [first, ...others] = Array.from(list);
-  if (!Array.isArray(list) || !Array.isArray(first)) return false;
+  if (!Array.isArray(list) || !Array.isArray(first) || first.length === 0) return false;
   return [first, ...others].every((row) => Array.isArray(row) && row.length === first.length && areNumbers(row));
 }
 
@@ -61,32 +64,26 @@ export function capture(value: unknown, recorder: Recorder, depth = 0): Pattern 
     return branch(Kind.Factor, Object.values(parameters), value.constructor, Object.keys(parameters));
   }
   if (!isList(value)) return undefined;
-  if (isMatrix(value)) {
-    return new Pattern(
-      Kind.Rows,
-      undefined,
-      Float64Array.from([value.length, value[0].length, ...value.flat()]),
-      [],
-      [],
-    );
-  }
+  if (isMatrix(value)) return new Pattern(Kind.Rows, value[0].length, unboxed(value.flat()), [], []);
   if (!areNumbers(value)) return branch(Kind.List, value);
-  return new Pattern(Kind.Numbers, undefined, Float64Array.from(value as ArrayLike<number>), [], []);
+  return new Pattern(Kind.Numbers, undefined, unboxed(value as ArrayLike<number>), [], []);
 }
 
-function matchesNumbers(numbers: Float64Array, value: unknown): boolean {
+function matchesNumbers(numbers: readonly number[], value: unknown): boolean {
   if (!isList(value) || value.length !== numbers.length) return false;
   for (let i = 0; i < numbers.length; i++) if (value[i] !== numbers[i]) return false;
   return true;
 }
 
-function matchesRows(numbers: Float64Array, value: unknown): boolean {
-  if (!Array.isArray(value) || value.length !== numbers[0]) return false;
-  const columns = numbers[1] | 0;
-  for (let i = 0, at = 2; i < value.length; i++) {
+function matchesRows({ identity, numbers }: Pattern, value: unknown): boolean {
+  const columns = identity as number;
+  if (!Array.isArray(value) || value.length * columns !== numbers.length) return false;
+  for (let i = 0, at = 0; i < value.length; i++) {
     const row: unknown = value[i];
     if (!Array.isArray(row) || row.length !== columns) return false;
-    for (let j = 0; j < columns; j++) if (row[j] !== numbers[at++]) return false;
+    let j = 0;
+    for (; j + 1 < columns; j += 2, at += 2) if (row[j] !== numbers[at] || row[j + 1] !== numbers[at + 1]) return false;
+    if (j < columns && row[j] !== numbers[at++]) return false;
   }
   return true;
 }
@@ -105,7 +102,7 @@ function matchesFactor({ identity, keys, children }: Pattern, value: unknown, re
     if (key !== keys[i]) return false;
     const child = children[i++];
     const entry = parameters[key];
-    if (!(child.kind === Kind.Rows ? matchesRows(child.numbers, entry) : matches(child, entry, recorder))) return false;
+    if (!(child.kind === Kind.Rows ? matchesRows(child, entry) : matches(child, entry, recorder))) return false;
   }
   return i === keys.length;
 }
@@ -119,7 +116,7 @@ export function matches(pattern: Pattern, value: unknown, recorder: Recorder): b
     case Kind.Numbers:
       return matchesNumbers(pattern.numbers, value);
     case Kind.Rows:
-      return matchesRows(pattern.numbers, value);
+      return matchesRows(pattern, value);
     case Kind.List:
       return matchesList(pattern, value, recorder);
     case Kind.Factor:

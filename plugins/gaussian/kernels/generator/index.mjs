@@ -1,7 +1,15 @@
 // Writes generated/unrolled.ts: kernels for small sizes, in which every matrix entry is a local variable.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { upTo } from './code.mjs';
-import { beliefReader, congruence, noiseSum, readingEnergy, readingLikelihood, tallCongruence } from './linear.mjs';
+import {
+  beliefReader,
+  beliefWriter,
+  congruence,
+  noiseSum,
+  readingEnergy,
+  readingLikelihood,
+  tallCongruence,
+} from './linear.mjs';
 import { divergence, product, shrink } from './products.mjs';
 
 /** The code grows as the cube of the size, and browser bundles with vectors carry it. */
@@ -40,6 +48,7 @@ const text = [
   ...table('readingLikelihoods', 'Kernel', 2, readingLikelihood),
   ...table('readingEnergies', 'Kernel', 2, readingEnergy),
   ...table('beliefReaders', '(data: Float64Array, at: number) => number[] | undefined', 1, beliefReader),
+  ...table('beliefWriters', '(values: readonly number[], data: Float64Array, at: number) => void', 1, beliefWriter),
   '',
 ].join('\n');
 

@@ -82,3 +82,16 @@ export function beliefReader(n) {
     '}',
   ];
 }
+
+/** The reverse of the reader. */
+export function beliefWriter(n) {
+  return [
+    '(values, data, out) => {',
+    ...store(
+      n,
+      (i) => `values[${i}]`,
+      (i, j) => `values[${n + i * n + j}]`,
+    ),
+    '}',
+  ];
+}
