@@ -48,7 +48,7 @@ export { backendTypes, constant, Factor, factorGraph, factorTypes, forms, joint,
 export { marginal, message, MessageRule, messageRule, messageRules, Model, model } from './model/index.js';
 export { ModelBackend, ModelBuilder, ObjectFamily, ObjectRule, registerBackend } from './model/index.js';
 export { registerFactor, select, Selection, Variable } from './model/index.js';
-export type { Connection, ConnectionSelector, FactorGraph, Input, KindOf } from './model/index.js';
+export type { Connection, ConnectionSelector, FactorGraph, FactorGraphOptions, Input, KindOf } from './model/index.js';
 export type { MessageRuleDeclaration, ModelFactorData, ModelVariableData, Need, Ports } from './model/index.js';
 export type { Posterior, Posteriors, Reading, RuleContext, RuleQuantity, Selector, SiteResult } from './model/index.js';
 export type { VariableKind } from './model/index.js';

@@ -8,7 +8,8 @@ import { Constraint } from './factors/constraint.js';
 import { Given, Prior } from './factors/prior.js';
 import { Weight } from './factors/weight.js';
 import { describeNamed, describePosition, locate } from './labels.js';
-import { Flag } from './recording/graph.js';
+import { Flag, SHARING_THRESHOLD } from './recording/graph.js';
+import { Loop } from './recording/loop.js';
 import { UNOBSERVED, type Recorder } from './recording/recorder.js';
 import { factorNameOf } from './recording/signature.js';
 import { isMissing } from './recording/values.js';
@@ -57,6 +58,8 @@ function toFactor(source: unknown): Factor {
  */
 export class ModelBuilder {
   private observationCount = 0;
+  /** There is none until the graph is large. */
+  private loop: Loop | undefined = undefined;
 
   /** @internal */
   constructor(
@@ -105,16 +108,25 @@ export class ModelBuilder {
   }
 
   private add(source: unknown, observed: unknown, flag: number, name: string | undefined): number {
+    const { recorder, loop } = this;
+    recorder.checkOpen();
+    const isRepeat = loop && (name === undefined || typeof name === 'string') && loop.repeat(source, observed, flag);
+    const node = isRepeat ? recorder.graph.count - 1 : this.record(source, observed, flag, name);
+    if (name !== undefined) (recorder.graph.names ??= new Map()).set(node, name);
+    return node;
+  }
+
+  private record(source: unknown, observed: unknown, flag: number, name: string | undefined): number {
     const { recorder } = this;
     const { graph } = recorder;
-    recorder.checkOpen();
     const start = graph.count;
     try {
       if (name !== undefined && typeof name !== 'string') refuseValue('The name', 'a string', name);
       const node = recorder.record(toFactor(source), observed);
       if (flag !== Flag.Condition) recorder.checkHasVariable(node);
       graph.flags[node] |= flag;
-      if (name !== undefined) (graph.names ??= new Map()).set(node, name);
+      if (start >= SHARING_THRESHOLD && flag !== Flag.Condition)
+        (this.loop ??= new Loop(recorder)).learn(source, start, node, flag);
       return node;
     } catch (error) {
       recorder.rollBack(start);

@@ -1,5 +1,5 @@
-import { describeValue, UnsupportedBackendError } from '../errors/index.js';
-import { currentRegistry } from '../registry/index.js';
+import { checkParameterNames, describeValue, refuseValue, UnsupportedBackendError } from '../errors/index.js';
+import { currentRegistry, Registry } from '../registry/index.js';
 import { backendTypes, ModelBackend } from './backend.js';
 import { checkModel, type Model } from './model.js';
 import { Recording } from './recording/recording.js';
@@ -73,23 +73,39 @@ export function fillBackend(recording: Recording, backend: FactorGraph): FactorG
 }
 
 /**
+ * The options of {@link factorGraph}.
+ * @group Backends
+ */
+export interface FactorGraphOptions {
+  /** An empty backend to fill, or the name of a registered class of backend. */
+  readonly backend?: ModelBackend | string;
+  /** Where families and backends come from. The default is the current registry. */
+  readonly registry?: Registry;
+}
+
+/**
  * The factor graph of a model, to draw, to inspect, or to give to an {@link InferenceEngine}. It needs no rules.
  * Constants are no part of it, and an observed variable that is used as a parameter counts there as a constant.
- * After the data may come the backend to fill, or the name of a registered class of backend.
  * @group Backends
  */
 export function factorGraph<Data>(
   model: Model<Data, unknown>,
   ...rest: undefined extends Data
-    ? [data?: Data, backend?: ModelBackend | string]
-    : [data: Data, backend?: ModelBackend | string]
+    ? [data?: Data, options?: FactorGraphOptions]
+    : [data: Data, options?: FactorGraphOptions]
 ): FactorGraph {
+  const [data, options = {}] = rest;
   checkModel(model, 'factorGraph');
-  const backend = chooseBackend(rest[1]);
+  checkParameterNames(options, ['backend', 'registry'], 'factorGraph');
+  const { registry = currentRegistry() } = options;
+  if (!(registry instanceof Registry)) refuseValue('The option registry', 'made by createRegistry', registry);
   const recording = new Recording();
   try {
-    recording.want(model.build(recording.builder, rest[0] as Data));
-    return fillBackend(recording, backend);
+    return registry.run(() => {
+      const backend = chooseBackend(options.backend);
+      recording.want(model.build(recording.builder, data as Data));
+      return fillBackend(recording, backend);
+    });
   } finally {
     recording.release();
   }

@@ -1,7 +1,8 @@
 export { backendTypes, ModelBackend, registerBackend, type Connection, type ConnectionSelector } from './backend.js';
 export { ModelBuilder, type KindOf, type Reading } from './builder.js';
 export { Factor, factorTypes, registerFactor, type Ports } from './factor.js';
-export { factorGraph, type FactorGraph, type ModelFactorData, type ModelVariableData } from './factor-graph.js';
+export { factorGraph } from './factor-graph.js';
+export type { FactorGraph, FactorGraphOptions, ModelFactorData, ModelVariableData } from './factor-graph.js';
 export { Constraint } from './factors/constraint.js';
 export { joint } from './factors/joint.js';
 export { Weight } from './factors/weight.js';

@@ -17,7 +17,7 @@ export class Variable<Kind extends VariableKind = VariableKind> {
   /** @internal */
   declare readonly owner: VariableOwner;
 
-  /** @internal */
+  /** Tells it from the other variables of one run of a model. One that is made later has a higher id. */
   declare readonly id: number;
 
   /** @internal */

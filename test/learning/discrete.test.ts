@@ -18,7 +18,8 @@ import {
   type ModelBuilder,
   type Variable,
 } from 'marginalia';
-import { expOfNegative, logOfPositive } from '../../plugins/discrete/storage/elementary.js';
+import { logOfPositive } from '../../plugins/discrete/storage/elementary.js';
+import { expOfNegative } from '../../plugins/discrete/storage/generated/unrolled.js';
 import { assignments, dice, expectDescent, expectNear, sum, tight, times } from './support.js';
 
 type Finite = Variable<'finite'>;

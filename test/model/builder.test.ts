@@ -291,6 +291,6 @@ describe('factorGraph', () => {
     const backend = new BipartiteGraph();
     infer(river, [1100, 900], { backend });
     expect([backend.variableCount, backend.factorCount, backend.connectionCount]).to.deep.equal([5, 5, 9]);
-    expect(() => factorGraph(river, [], 'nonesuch')).to.throw(UnsupportedBackendError, /nonesuch/);
+    expect(() => factorGraph(river, [], { backend: 'nonesuch' })).to.throw(UnsupportedBackendError, /nonesuch/);
   });
 });

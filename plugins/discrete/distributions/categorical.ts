@@ -11,6 +11,7 @@ import {
   type DistributionParameters,
   type VectorLike,
 } from 'marginalia/core';
+import { probabilityReaders } from '../storage/generated/unrolled.js';
 
 /**
  * The parameters of a {@link Categorical}.
@@ -58,6 +59,8 @@ export class Categorical extends FiniteDistribution {
 
   /** @internal Copies normalised probabilities without checks. */
   static fromStorage(data: ArrayLike<number>, offset: number, k: number): Categorical {
+    const unrolled = probabilityReaders[k];
+    if (unrolled) return new Unchecked(unrolled(data, offset));
     const values = new Array<number>(k);
     for (let i = 0; i < k; i++) values[i] = data[offset + i];
     return new Unchecked(values);

@@ -1,5 +1,6 @@
 import { ImpossibleEvidenceError, NotComputableError, type FamilyKernels, type Kernel } from 'marginalia/core';
-import { expOfNegative, logOfPositive } from './elementary.js';
+import { logOfPositive } from './elementary.js';
+import { expOfNegative, products } from './generated/unrolled.js';
 
 // For k categories, a belief is [p, log p, scale] and a likelihood is [log weights, scale]. The logs keep a category
 // alive whose probability has underflowed, in case later evidence favours it.
@@ -28,6 +29,7 @@ export function normalise(data: Float64Array, out: number, k: number, scale: num
 }
 
 export function finiteArithmetic(k: number): FamilyKernels {
+  const unrolled = products[k];
   const distance: Kernel = (data, out, one, other) => {
     let largest = 0;
     for (let i = 0; i < k; i++) largest = Math.max(largest, Math.abs(data[one + i] - data[other + i]));
@@ -42,6 +44,7 @@ export function finiteArithmetic(k: number): FamilyKernels {
       normalise(data, out, k, data[likelihood + k]);
     },
     combine(data, out, belief, likelihood) {
+      if (unrolled?.(data, out, belief, likelihood)) return;
       for (let i = 0; i < k; i++) data[out + k + i] = data[belief + k + i] + data[likelihood + i];
       normalise(data, out, k, data[belief + 2 * k] + data[likelihood + k]);
     },

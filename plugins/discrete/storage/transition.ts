@@ -1,5 +1,6 @@
 import type { Kernel, TableKernels } from 'marginalia/core';
-import { expOfNegative, logOfPositive } from './elementary.js';
+import { logOfPositive } from './elementary.js';
+import { expOfNegative } from './generated/unrolled.js';
 import { logTableKernels } from './table.js';
 
 /** A sum of weights below this may have lost terms to underflow, so it is done again in logs. */

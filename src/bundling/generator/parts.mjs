@@ -31,7 +31,7 @@ export const parts = [
     modules: [
       'src/inference/planning/tour.js',
       'plugins/gaussian/factors/product/algebra.js',
-      ...inFolder('plugins/gaussian/kernels', ['careful', 'congruence', 'generated/unrolled', 'planar', 'small', 'tiled']),
+      ...inFolder('plugins/gaussian/kernels', ['careful', 'congruence', 'planar', 'small', 'tiled']),
     ],
   },
   {

@@ -15,14 +15,16 @@ import { Catalogue } from '../schemes/catalogue.js';
 /** Whether every operation of the plan will name all that it reads, and write nothing but its result. */
 export function isTraceable(graph: ModelGraph, catalogue: Catalogue): boolean {
   const structure = new Structure(graph, catalogue);
-  const isPlain = structure.schemes.every(
-    ({ isCoupling, isApproximate, needsCluster, messages, energy, table, signature }) =>
-      !isCoupling &&
-      !isApproximate &&
-      !needsCluster &&
-      ![...messages, energy].some((step) => step?.isIndirect) &&
-      !(signature.isObserved && table && table.configurations.positions.length > 1 && table.completion(0)),
-  );
+  const isPlain = structure.schemes
+    .filter(Boolean)
+    .every(
+      ({ isCoupling, isApproximate, needsCluster, messages, energy, table, signature }) =>
+        !isCoupling &&
+        !isApproximate &&
+        !needsCluster &&
+        ![...messages, energy].some((step) => step?.isIndirect) &&
+        !(signature.isObserved && table && table.configurations.positions.length > 1 && table.completion(0)),
+    );
   return isPlain && structure.loopEdges.size === 0 && findLoopClosers(structure).length === 0;
 }
 

@@ -57,7 +57,7 @@ export class Structure {
     private readonly catalogue: Catalogue,
   ) {
     this.status = graph.columns.bytes(graph.count);
-    this.schemes = new Array<Scheme>(graph.count);
+    this.schemes = graph.columns.list(graph.count) as Scheme[];
     this.users = graph.columns.ints(graph.count);
     this.blocks = new Partition(graph.columns.ints(graph.count));
     this.couplings = new IntList(graph.columns);

@@ -10,6 +10,8 @@ const NO_ITEMS = new Int32Array(0);
 export class Columns {
   private readonly buffers: ArrayBuffer[] = [];
   private taken = 0;
+  private spareList: unknown[] = [];
+  private isListTaken = false;
 
   ints(length: number): Int32Array {
     return length < SHORTEST_REUSED ? new Int32Array(length) : new Int32Array(this.take(4 * length), 0, length);
@@ -19,8 +21,19 @@ export class Columns {
     return length < SHORTEST_REUSED ? new Uint8Array(length) : new Uint8Array(this.take(length), 0, length);
   }
 
+  /** An array of `undefined`. */
+  list<Item>(length: number): (Item | undefined)[] {
+    if (length < SHORTEST_REUSED || this.isListTaken) return new Array<Item>(length);
+    this.isListTaken = true;
+    if (this.spareList.length < length) this.spareList = new Array<unknown>(length);
+    this.spareList.length = length;
+    return this.spareList as Item[];
+  }
+
   /** Takes back all the long columns. */
   reclaim(): void {
+    if (this.isListTaken) this.spareList.fill(undefined);
+    this.isListTaken = false;
     this.taken = 0;
   }
 

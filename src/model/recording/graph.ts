@@ -84,6 +84,26 @@ export class ModelGraph {
     return signatures[this.signatureIds[node]];
   }
 
+  /** Whether a variable stays as it is where it is used, and gives way to no value or selection. */
+  standsForItself(node: number): boolean {
+    return !this.signature(node).isKnown && !(this.flags[node] & Flag.Choice);
+  }
+
+  /** Whether the nodes from `firstNode` on are one variable or reading with the given flag, and what is nested in it. */
+  endsWithPlainCall(firstNode: number, flag: number): boolean {
+    const lastNode = this.count - 1;
+    if (lastNode < firstNode || this.flags[lastNode] !== flag) return false;
+    const isReading = this.signature(lastNode).isObserved;
+    return (
+      (!isReading || flag === Flag.Observation) && this.flags.subarray(firstNode, lastNode).every((other) => !other)
+    );
+  }
+
+  /** Whether so many more nodes and edges fit in the columns as they are. */
+  hasRoom(nodes: number, edges: number): boolean {
+    return this.count + nodes <= this.flags.length && this.edgeCount + edges <= this.operands.length;
+  }
+
   /** The edge between a node's factor and its own variable. */
   outEdge(node: number): number {
     return this.firstEdge[node + 1] - 1;

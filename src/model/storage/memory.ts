@@ -29,7 +29,7 @@ export function setObjectAt(data: Float64Array, at: number, value: unknown): voi
  */
 export class Memory {
   /** The numbers. Read this anew after each `allocate`, which may replace it. */
-  data = new Float64Array(INITIAL_CAPACITY);
+  data: Float64Array = new Float64Array(INITIAL_CAPACITY);
 
   /** @internal */
   used = 0;

@@ -16,13 +16,16 @@ export class RepeatingBuilder extends ModelBuilder {
   }
 
   override latent(source: Factor | Distribution, name?: string): Variable<never> {
-    return this.repeat(source, undefined, Flag.Latent, name) ?? this.record(source, undefined, Flag.Latent, name);
+    return (
+      this.repeat(source, undefined, Flag.Latent, name) ?? this.recordStatement(source, undefined, Flag.Latent, name)
+    );
   }
 
   override observe(source: Factor | Distribution, value: unknown, name?: string): Variable<never> {
     const observed = isMissing(value) ? undefined : value;
     return (
-      this.repeat(source, observed, Flag.Observation, name) ?? this.record(source, observed, Flag.Observation, name)
+      this.repeat(source, observed, Flag.Observation, name) ??
+      this.recordStatement(source, observed, Flag.Observation, name)
     );
   }
 
@@ -62,7 +65,7 @@ export class RepeatingBuilder extends ModelBuilder {
     return undefined;
   }
 
-  private record(source: unknown, observed: unknown, flag: number, name?: string): Variable<never> {
+  private recordStatement(source: unknown, observed: unknown, flag: number, name?: string): Variable<never> {
     const { stepper, target } = this;
     const from = stepper.leave();
     const variable =

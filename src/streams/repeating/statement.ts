@@ -1,7 +1,8 @@
-import { Flag, type ModelGraph } from '../../model/recording/graph.js';
+import type { ModelGraph } from '../../model/recording/graph.js';
+import { Capture, isDue, matches, type Pattern } from '../../model/recording/pattern.js';
+import { repeatReading } from '../../model/recording/reading.js';
 import type { Recorder } from '../../model/recording/recorder.js';
 import type { Port } from '../../model/recording/signature.js';
-import { capture, matches, type Pattern } from './pattern.js';
 import type { Place } from './track.js';
 
 /** The calls on `m` that lead from one place to another. A call that says the same as an earlier one is not recorded. */
@@ -27,39 +28,22 @@ export class Statement {
     this.misses = 0;
     if (!reading) return true;
     memory.used -= reading.layout.length;
-    try {
-      return reading.entrance.form.store(observed, reading.label, memory) === reading.layout;
-    } catch {
-      // Recording the call finds the same fault, and says where it lies.
-      return false;
-    }
+    return repeatReading(reading, observed, memory);
   }
 
-  /**
-   * Notes a call that was recorded, and returns whether it is now the one to repeat. A call that differs at every step
-   * is copied ever more rarely.
-   */
+  /** Notes a call that was recorded, and returns whether it is now the one to repeat. */
   learn(recorder: Recorder, source: unknown, node: number, flag: number): boolean {
     const { graph } = recorder;
-    const misses = ++this.misses;
-    const isPowerOfTwo = (misses & (misses - 1)) === 0;
-    if (misses < 2 || !isPowerOfTwo || !this.isSelfContained(graph, node, flag)) return false;
-    const pattern = capture(source, recorder);
+    const { place } = this;
+    if (!isDue(++this.misses) || node !== graph.count - 1) return false;
+    if (!graph.endsWithPlainCall(place.start.nodeEnd, flag) || place.holdsObjects(graph)) return false;
+    const pattern = new Capture(recorder).of(source);
     if (!pattern) return false;
     const { isObserved, lastPort } = graph.signature(node);
     this.pattern = pattern;
     this.flag = flag;
     this.reading = isObserved ? lastPort : undefined;
-    this.place.saveConstants(graph);
+    place.saveConstants(graph);
     return true;
-  }
-
-  /** Whether all that the call did lies in its stretch. */
-  private isSelfContained(graph: ModelGraph, lastNode: number, flag: number): boolean {
-    const { place } = this;
-    if (lastNode < place.start.nodeEnd || lastNode !== graph.count - 1 || graph.flags[lastNode] !== flag) return false;
-    if (graph.signature(lastNode).isObserved && flag !== Flag.Observation) return false;
-    for (let node = place.start.nodeEnd; node < lastNode; node++) if (graph.flags[node] !== 0) return false;
-    return !place.holdsObjects(graph);
   }
 }
