@@ -6,33 +6,43 @@ const NUMBERS_PER_PAGE = 8192;
 /** Two gibibytes, so that every address fits a signed 32-bit integer. */
 const LONGEST_MEMORY = 2 ** 28;
 
-function instantiate(): WebAssembly.Exports | undefined {
-  try {
-    const binary = Uint8Array.from(atob(SIMD_BASE64), (character) => character.charCodeAt(0));
-    return new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
-  } catch {
-    // The host has no WebAssembly or no SIMD, or its content security policy forbids compiling.
-    return undefined;
+/**
+ * More room means a new instance. Growing a memory would detach its buffer, after which V8 checks every access to
+ * every typed array in the process.
+ */
+class SimdMachine implements Machine {
+  routines!: Routines;
+  private numbers!: Float64Array;
+
+  constructor(private readonly module: WebAssembly.Module) {
+    this.instantiate(NUMBERS_PER_PAGE);
+  }
+
+  reserve(length: number): Float64Array | undefined {
+    if (length <= this.numbers.length) return this.numbers;
+    if (length > LONGEST_MEMORY) return undefined;
+    try {
+      this.instantiate(Math.min(LONGEST_MEMORY, Math.max(length, 2 * this.numbers.length)));
+      return this.numbers;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private instantiate(length: number): void {
+    const memory = new WebAssembly.Memory({ initial: Math.ceil(length / NUMBERS_PER_PAGE) });
+    this.routines = new WebAssembly.Instance(this.module, { env: { memory } }).exports as unknown as Routines;
+    this.numbers = new Float64Array(memory.buffer);
   }
 }
 
 /** The routines in WebAssembly SIMD, or undefined if the host cannot run them. */
 export function simdMachine(): Machine | undefined {
-  const exports = instantiate();
-  if (!exports) return undefined;
-  const memory = exports.memory as WebAssembly.Memory;
-  let numbers = new Float64Array(memory.buffer);
-  return {
-    routines: exports as unknown as Routines,
-    reserve(length) {
-      if (length <= numbers.length) return numbers;
-      if (length > LONGEST_MEMORY) return undefined;
-      try {
-        memory.grow(Math.ceil((length - numbers.length) / NUMBERS_PER_PAGE));
-      } catch {
-        return undefined;
-      }
-      return (numbers = new Float64Array(memory.buffer));
-    },
-  };
+  try {
+    const binary = Uint8Array.from(atob(SIMD_BASE64), (character) => character.charCodeAt(0));
+    return new SimdMachine(new WebAssembly.Module(binary));
+  } catch {
+    // The host has no WebAssembly or no SIMD, or its content security policy forbids compiling.
+    return undefined;
+  }
 }

@@ -1,7 +1,8 @@
 // `npm run bench`, or for some parts only: `npm run bench -- chains scaling`.
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
+import { compileBenchmarks } from './compile.js';
 import type { Row } from './harness.js';
 import { workloads } from './workloads.js';
 
@@ -28,10 +29,11 @@ const TARGETS: [workload: RegExp, peer: RegExp, ratio: number][] = [
   [/^Import/, /mathjs/, 1 / 0.6],
 ];
 
+const script = join(compileBenchmarks(), 'probe.js');
+
 /** Each measurement has a process of its own, so that none inherits another's compiled code or garbage. */
 function probe<Result>(...parameters: string[]): Result {
-  const script = fileURLToPath(new URL('probe.ts', import.meta.url));
-  const output = execFileSync(process.execPath, [...process.execArgv, script, ...parameters], {
+  const output = execFileSync(process.execPath, [script, ...parameters], {
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'inherit'],
   });

@@ -39,6 +39,13 @@ describe('kernel paths', () => {
     }
   });
 
+  it('detach no buffer when they need more memory', () => {
+    const { memory } = denseWorkspace(8, 1);
+    const { length } = memory;
+    expect(denseWorkspace(8, length / 64).memory.length).to.be.above(length);
+    expect(memory.length).to.equal(length);
+  });
+
   const hosts = {
     'has no WebAssembly': 'delete globalThis.WebAssembly',
     'forbids compiling it': 'WebAssembly.Module = function () { throw new WebAssembly.CompileError("refused"); }',

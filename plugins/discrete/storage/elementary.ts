@@ -8,7 +8,9 @@ export const STEP_LOW = -1.904654299957768e-9 / STEPS;
 const tabulate = (length: number, f: (i: number) => number): Float64Array =>
   Float64Array.from({ length }, (_, i) => f(i));
 /** One over the power of two that each biased exponent stands for. */
-export const scalings = tabulate(2047, (i) => 2 ** (1023 - i));
+const scalings = tabulate(2047, (i) => 2 ** (1023 - i));
+export const MOST_HALVINGS = 1010;
+export const halvings = tabulate(MOST_HALVINGS + 1, (i) => (i < MOST_HALVINGS ? 2 ** -i : 0));
 export const fractions = tabulate(STEPS, (i) => 2 ** (-i / STEPS));
 const [logs, inverses] = [
   tabulate(STEPS + 1, (i) => Math.log1p(i / STEPS)),

@@ -14,20 +14,41 @@ const at = (base, shift) => `data[(${base} + ${shift}) | 0]`;
  */
 const exponential = (result, x) => [
   `let ${result} = 0;`,
-  `if (!(${x} < -700)) {`,
+  `if (!(${x} < -1e6)) {`,
   `const steps = (0.5 - ${x} * (STEPS / Math.LN2)) | 0;`,
   `const r = ${x} + steps * STEP_HIGH + steps * STEP_LOW, square = r * r;`,
-  'const power = scalings[(1023 + (steps >> 7)) | 0] * fractions[steps & 127];',
+  // This limits the halvings without a branch, which scattered data would make hard to predict.
+  'const excess = (steps >> 7) - MOST_HALVINGS;',
+  'const power = halvings[MOST_HALVINGS + (excess & (excess >> 31))] * fractions[steps & 127];',
   `${result} = power + power * (r + square * (1 / 2 + r * (1 / 6) + square * (1 / 24 + r * (1 / 120))));`,
   '}',
 ];
 
+/** Names the largest of some values. It picks by index, since scattered data make a branch hard to predict. */
+function largestOf(names, lines) {
+  if (names.length === 1) return names[0];
+  const half = names.length >> 1;
+  const [left, right] = [names.slice(0, half), names.slice(half)].map((part) => largestOf(part, lines));
+  const [name, place] = [`larger${lines.length}`, 2 * lines.length];
+  lines.push(
+    `pairs[${place}] = ${left}; pairs[${place + 1}] = ${right}; const ${name} = pairs[${place} + +(${right} > ${left})];`,
+  );
+  return name;
+}
+
 /** Sets `largest`, subtracts it from each x, and sets each p to the exponential of that. NaN spreads to a p. */
-const exponentials = (k) => [
-  'let largest = x0;',
-  ...upTo(k - 1).map((i) => `if (x${i + 1} > largest) largest = x${i + 1};`),
-  ...upTo(k).flatMap((i) => [`x${i} -= largest;`, ...exponential(`p${i}`, `x${i}`)]),
-];
+function exponentials(k) {
+  const lines = [];
+  const largest = largestOf(
+    upTo(k).map((i) => `x${i}`),
+    lines,
+  );
+  return [
+    ...lines,
+    `const largest = ${largest};`,
+    ...upTo(k).flatMap((i) => [`x${i} -= largest;`, ...exponential(`p${i}`, `x${i}`)]),
+  ];
+}
 
 const total = (k) =>
   upTo(k)
@@ -49,6 +70,31 @@ const product = (k) => [
   '}',
 ];
 
+/** The inner product of the p with the row of a matrix at `row`, in two sums that do not wait for each other. */
+const rowProduct = (k) =>
+  [0, 1]
+    .map((parity) => upTo(k).filter((i) => i % 2 === parity))
+    .map((half) => `(${half.map((i) => `p${i} * ${at('row', i)}`).join(' + ')})`)
+    .join(' + ');
+
+/** Writes the products of the rows of a matrix with a vector. */
+const multiplier = (k) => [
+  '(data, out, matrix, rows, vector) => {',
+  ...upTo(k).map((i) => `const p${i} = ${at('vector', i)};`),
+  `for (let i = 0, row = matrix; i < rows; i++, row = (row + ${k}) | 0) ${at('out', 'i')} = ${rowProduct(k)};`,
+  '}',
+];
+
+/** The same with the exponentials of a vector, divided by the largest. The log of that goes after the products. */
+const exponentialMultiplier = (k) => [
+  '(data, out, matrix, rows, vector) => {',
+  ...upTo(k).map((i) => `let x${i} = ${at('vector', i)};`),
+  ...exponentials(k),
+  `for (let i = 0, row = matrix; i < rows; i++, row = (row + ${k}) | 0) ${at('out', 'i')} = ${rowProduct(k)};`,
+  `${at('out', 'rows')} = largest;`,
+  '}',
+];
+
 /** A literal is the quickest array to allocate, and the cheapest to keep. */
 const reader = (k) => [`(data, belief) => [${upTo(k).map((i) => at('belief', i))}]`];
 
@@ -61,12 +107,16 @@ function table(name, type, write) {
 
 const text = [
   '// Written by `npm run generate` from ../generator.mjs.',
-  "import { fractions, logOfPositive, scalings, STEP_HIGH, STEP_LOW, STEPS } from '../elementary.js';",
+  "import { fractions, halvings, logOfPositive, MOST_HALVINGS, STEP_HIGH, STEP_LOW, STEPS } from '../elementary.js';",
+  `const pairs = new Float64Array(${2 * MOST});`,
   'export function expOfNegative(x: number): number {',
   ...exponential('result', 'x'),
   'return result;',
   '}',
   ...table('products', '(data: Float64Array, out: number, belief: number, likelihood: number) => boolean', product),
+  'export type Multiplier = (data: Float64Array, out: number, matrix: number, rows: number, vector: number) => void;',
+  ...table('multipliers', 'Multiplier', multiplier),
+  ...table('exponentialMultipliers', 'Multiplier', exponentialMultiplier),
   ...table('probabilityReaders', '(data: ArrayLike<number>, belief: number) => number[]', reader),
   '',
 ].join('\n');

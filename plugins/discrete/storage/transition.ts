@@ -1,6 +1,6 @@
 import type { Kernel, TableKernels } from 'marginalia/core';
 import { logOfPositive } from './elementary.js';
-import { expOfNegative } from './generated/unrolled.js';
+import { expOfNegative, exponentialMultipliers, multipliers, type Multiplier } from './generated/unrolled.js';
 import { logTableKernels } from './table.js';
 
 /** A sum of weights below this may have lost terms to underflow, so it is done again in logs. */
@@ -59,6 +59,16 @@ export function transitionKernels(from: number, to: number): TableKernels {
     return largest;
   };
 
+  const weighBelief: Multiplier =
+    multipliers[from] ?? ((data, out, matrix, rows, belief) => multiply(data, out, matrix, rows, from, data, belief));
+
+  const weighLikelihood: Multiplier =
+    exponentialMultipliers[to] ??
+    ((data, out, matrix, rows, likelihood) => {
+      data[out + rows] = exponentiate(data, likelihood);
+      multiply(data, out, matrix, rows, to, weights, 0);
+    });
+
   const prepare: Kernel = (data, table) => {
     let largest = -Infinity;
     for (let i = 0; i < count; i++) largest = Math.max(largest, data[table + i]);
@@ -70,7 +80,7 @@ export function transitionKernels(from: number, to: number): TableKernels {
   };
 
   const forward: Kernel = (data, out, table, belief) => {
-    multiply(data, out, table + 2 * count, to, from, data, belief);
+    weighBelief(data, out, table + 2 * count, to, belief);
     let total = 0;
     for (let j = 0; j < to; j++) {
       if (!(data[out + j] > TINY)) return inLogs.messages[1](data, out, table, belief, 0, 0);
@@ -82,13 +92,12 @@ export function transitionKernels(from: number, to: number): TableKernels {
   };
 
   const backward: Kernel = (data, out, table, likelihood) => {
-    const largest = exponentiate(data, likelihood);
-    multiply(data, out, table + count, from, to, weights, 0);
+    weighLikelihood(data, out, table + count, from, likelihood);
     for (let i = 0; i < from; i++) {
       if (!(data[out + i] > TINY)) return inLogs.messages[0](data, out, table, likelihood, 0, 0);
       data[out + i] = logOfPositive(data[out + i]);
     }
-    data[out + from] = data[likelihood + to] + largest + data[table + 3 * count];
+    data[out + from] += data[likelihood + to] + data[table + 3 * count];
   };
 
   const joint: Kernel = (data, out, table, belief, likelihood) => {

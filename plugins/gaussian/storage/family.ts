@@ -45,6 +45,8 @@ export class GaussianFamily extends Family<Normal | MvNormal> {
 
   private readonly readQuickly: ((data: Float64Array, at: number) => number[] | undefined) | undefined;
 
+  private blank: number[] | undefined = undefined;
+
   /** @internal */
   constructor(kind: 'scalar' | 'vector', n: number) {
     super(kind, n, n + n * n, n + n * n, kind === 'scalar' ? Normal : MvNormal);
@@ -88,8 +90,11 @@ export class GaussianFamily extends Family<Normal | MvNormal> {
   }
 
   private readList(data: Float64Array, at: number): number[] {
-    const values = new Array<number>(this.length);
-    for (let k = 0; k < values.length; k++) if (!Number.isFinite((values[k] = data[at + k]))) refuseOverflow();
+    // A copy of an array of fractions holds its numbers unboxed from the start.
+    const values = (this.blank ??= Array<number>(this.length).fill(0.5)).slice();
+    let check = 0;
+    for (let k = 0; k < values.length; k++) check += 0 * (values[k] = data[(at + k) | 0]);
+    if (check !== 0) refuseOverflow();
     return values;
   }
 }

@@ -179,11 +179,11 @@ export const matrixNoiseForms = {
 
 /** Refuses a latent noise that is given as a variance though its family is of precisions, or the reverse. */
 export function checkNoiseRole(layout: Layout, name: string): void {
-  if (
-    !(layout instanceof NoiseFamily) ||
-    (name !== 'std' && layout.holds === (name === 'precision' ? name : 'covariance'))
-  )
-    return;
+  if (layout !== regularScalar && layout instanceof NoiseFamily) checkLatentNoiseRole(layout, name);
+}
+
+function checkLatentNoiseRole(layout: NoiseFamily, name: string): void {
+  if (name !== 'std' && layout.holds === (name === 'precision' ? name : 'covariance')) return;
   const [inverse, priors] =
     layout.kind === 'scalar' ? ['variance', ['gamma', 'inverseGamma']] : ['covariance', ['wishart', 'inverseWishart']];
   throw new MissingRuleError(

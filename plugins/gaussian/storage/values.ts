@@ -24,16 +24,17 @@ export function matchMoments(
       let [sumX, sumY, xx, xy, yy] = [0, 0, 0, 0, 0];
       total = 0;
       for (let v = 0; v < values.length; v++) {
-        const weight = data[weights[v] + shift];
+        // Truncating each index spares the engine a check for overflow.
+        const weight = data[(weights[v] + shift) | 0];
         const at = values[v];
-        const x = data[at + i] - x0;
-        const y = data[at + j] - y0;
+        const x = data[(at + i) | 0] - x0;
+        const y = data[(at + j) | 0] - y0;
         total += weight;
         sumX += weight * x;
         sumY += weight * y;
-        xx += weight * (x * x + data[at + ii]);
-        xy += weight * (x * y + data[at + ij]);
-        yy += weight * (y * y + data[at + jj]);
+        xx += weight * (x * x + data[(at + ii) | 0]);
+        xy += weight * (x * y + data[(at + ij) | 0]);
+        yy += weight * (y * y + data[(at + jj) | 0]);
       }
       const [meanX, meanY] = [sumX / total, sumY / total];
       data[out + i] = x0 + meanX;

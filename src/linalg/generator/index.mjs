@@ -20,7 +20,7 @@ async function generate(name, sourceFolders, makeText) {
 
 async function webAssemblySource() {
   const { default: compiler } = await import('assemblyscript/asc');
-  const options = '--outFile simd.wasm -O3 --runtime stub --enable simd --noAssert'.split(' ');
+  const options = '--outFile simd.wasm -O3 --runtime stub --enable simd --importMemory --noAssert'.split(' ');
   let binary;
   const { error, stderr } = await compiler.main(['index.ts', '--baseDir', near('../assembly'), ...options], {
     writeFile: (_name, contents) => (binary = contents),

@@ -23,7 +23,7 @@ export const clearer = bySize((length): Kernel => (data, out) => {
 });
 
 export const adder = bySize((length): Kernel => (data, out, left, right) => {
-  for (let i = 0; i < length; i++) data[out + i] = data[left + i] + data[right + i];
+  for (let i = 0; i < length; i++) data[(out + i) | 0] = data[(left + i) | 0] + data[(right + i) | 0];
 });
 
 /** `combine` and `divide`, by adding and subtracting natural parameters in storage of their own. */
