@@ -1,7 +1,7 @@
 import bayesjs, { type INetwork, type INode } from 'bayesjs';
 import { createRng } from 'marginalia';
 import { BayesNet, type ProbabilityTable, type VariableDefinition } from 'marginalia-bayes-net';
-import { checkAgreement, shortestTime, timeOnce, type Row } from './harness.js';
+import { checkAgreement, shortestTime, timeBatch, type Row } from './harness.js';
 
 const VARIABLES = 40;
 const QUERIES = 4;
@@ -89,6 +89,6 @@ export async function benchmarkBayesNet(): Promise<Row[]> {
     answers.flatMap((answer) => network.variables.flatMap(({ name, states }) => states.map((s) => answer[name][s])));
   checkAgreement(flatten(ours()), flatten(theirs()), 1e-9, workload);
   // The check has warmed bayesjs, whose calls take seconds.
-  const peerSeconds = Math.min(timeOnce(theirs), timeOnce(theirs));
+  const peerSeconds = Math.min(timeBatch(theirs), timeBatch(theirs));
   return [{ workload, peer: 'bayesjs', ours: shortestTime(ours, 200) / QUERIES, theirs: peerSeconds / QUERIES }];
 }

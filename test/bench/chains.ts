@@ -2,7 +2,7 @@ import { createRng, infer, model, multiply, mvNormal, normal } from 'marginalia'
 import { sampleNormal } from 'marginalia/core';
 import { smoothChainByHand, smoothWalkByHand } from './hand-written-smoother.js';
 import { checkAgreement, shortestTime, type Row } from './harness.js';
-import { runPython } from './python.js';
+import { racePython } from './python.js';
 
 type Matrix = number[][];
 
@@ -109,19 +109,18 @@ export function checkSmoothed(ours: Smoothed, theirs: Smoothed, workload: string
 }
 
 /** Times a way of smoothing the chain beside statsmodels and a hand-written floor, and checks the answers. */
-export function againstStatsmodels(
+export async function againstStatsmodels(
   workload: string,
   chain: Chain,
   smooth: () => Smoothed,
   floor = () => smoothChainByHand(chain),
-): Row[] {
-  const found = smooth();
-  checkSmoothed(found, floor(), workload);
-  const theirs = runPython<Smoothed & { seconds: number }>('kalman-smoother.py', 'statsmodels', chain);
-  if (theirs) checkSmoothed(found, theirs, workload);
-  const ours = shortestTime(smooth);
+): Promise<Row[]> {
+  const check = (theirs: Smoothed) => checkSmoothed(smooth(), theirs, workload);
+  check(floor());
+  const race = await racePython({ script: 'kalman-smoother.py', module: 'statsmodels', input: chain }, smooth, check);
+  const ours = race?.ours ?? shortestTime(smooth);
   return [
-    ...(theirs ? [{ workload, peer: 'statsmodels', ours, theirs: theirs.seconds }] : []),
+    ...(race ? [{ workload, peer: 'statsmodels', ...race }] : []),
     { workload, peer: 'a hand-written loop', ours, theirs: shortestTime(floor) },
   ];
 }
@@ -131,13 +130,13 @@ export async function benchmarkChains(): Promise<Row[]> {
   const flow = walk.readings.flat();
   const [small, large] = [simulateChain(2, 2, 50_000), simulateChain(16, 8, 5000)];
   return [
-    ...againstStatsmodels(
+    ...(await againstStatsmodels(
       'Scalar chain, 100,000 steps, as a loop',
       walk,
       () => smoothWalk(flow),
       () => smoothWalkByHand(walk, flow),
-    ),
-    ...againstStatsmodels('2 states, 50,000 steps, as a loop', small, () => smoothChain(small)),
-    ...againstStatsmodels('16 states, 8 readings, 5,000 steps', large, () => smoothChain(large)),
+    )),
+    ...(await againstStatsmodels('2 states, 50,000 steps, as a loop', small, () => smoothChain(small))),
+    ...(await againstStatsmodels('16 states, 8 readings, 5,000 steps', large, () => smoothChain(large))),
   ];
 }

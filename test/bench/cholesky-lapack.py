@@ -1,12 +1,10 @@
-"""Reads a matrix as JSON, and prints its Cholesky factor and the shortest time that LAPACK takes to find it."""
-import json
-import sys
-import timeit
-
+"""Factorises a matrix with LAPACK."""
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
-matrix = np.asfortranarray(json.load(sys.stdin))
+from turns import receive, serve
+
+matrix = np.asfortranarray(receive())
 factor = matrix.copy(order="F")
 
 
@@ -16,6 +14,5 @@ def factorize():
     dpotrf(factor, lower=True, overwrite_a=True, clean=False)
 
 
-CALLS = 5
-seconds = min(timeit.repeat(factorize, number=CALLS, repeat=400)) / CALLS
-json.dump({"seconds": seconds, "lower": np.tril(factor).ravel().tolist()}, sys.stdout)
+factorize()
+serve(np.tril(factor).ravel().tolist(), factorize)

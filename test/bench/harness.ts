@@ -9,19 +9,22 @@ export interface Row {
 const WARM_UP_CALLS = 3;
 const TIMED_CALLS = 15;
 const SECONDS_PER_BATCH = 0.0005;
-const SECONDS_PER_COMPARISON = 1;
+const SECONDS_PER_COMPARISON = 5;
 
-/** The seconds that one call takes. */
-export function timeOnce(action: () => unknown): number {
+/** The seconds that a call takes, on average over so many. */
+export function timeBatch(action: () => unknown, calls = 1): number {
   const start = performance.now();
-  action();
-  return (performance.now() - start) / 1000;
+  for (let call = 0; call < calls; call++) action();
+  return (performance.now() - start) / 1000 / calls;
 }
 
-/** The shortest time of a long call, once warm. Peers in Python are timed the same way. */
+/** How many calls of a given length it takes to be timed well. */
+export const callsPerBatch = (seconds: number): number => Math.max(1, Math.ceil(SECONDS_PER_BATCH / seconds));
+
+/** The shortest time of a long call, once warm. */
 export function shortestTime(action: () => unknown, calls = TIMED_CALLS): number {
   for (let call = 0; call < WARM_UP_CALLS; call++) action();
-  return Math.min(...Array.from({ length: calls }, () => timeOnce(action)));
+  return Math.min(...Array.from({ length: calls }, () => timeBatch(action)));
 }
 
 /** The shortest time per call of each action. Their batches take turns, so that a busy machine slows them alike. */
@@ -29,12 +32,7 @@ export function shortestTimes(actions: (() => unknown)[], seconds = SECONDS_PER_
   const best = actions.map(() => Infinity);
   const end = performance.now() + 1000 * seconds;
   while (performance.now() < end) {
-    actions.forEach((action, k) => {
-      const calls = Math.max(1, Math.ceil(SECONDS_PER_BATCH / best[k]));
-      const start = performance.now();
-      for (let call = 0; call < calls; call++) action();
-      best[k] = Math.min(best[k], (performance.now() - start) / 1000 / calls);
-    });
+    actions.forEach((action, k) => (best[k] = Math.min(best[k], timeBatch(action, callsPerBatch(best[k])))));
   }
   return best;
 }

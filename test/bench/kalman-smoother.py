@@ -1,12 +1,10 @@
-"""Reads a linear Gaussian chain as JSON, and prints what statsmodels makes of it and the shortest time that takes."""
-import json
-import sys
-import timeit
-
+"""Smooths a linear Gaussian chain with statsmodels."""
 import numpy as np
 from statsmodels.tsa.statespace import kalman_smoother
 
-chain = json.load(sys.stdin)
+from turns import receive, serve
+
+chain = receive()
 A, B, Q, R, mean, covariance, readings = (
     np.array(chain[name], dtype=float) for name in ("A", "B", "Q", "R", "mean", "covariance", "readings")
 )
@@ -25,12 +23,9 @@ def smooth():
 
 
 result = smooth()
-json.dump(
-    {
-        "seconds": min(timeit.repeat(smooth, number=1, repeat=15)),
-        "means": result.smoothed_state[0].tolist(),
-        "variances": result.smoothed_state_cov[0, 0].tolist(),
-        "logEvidence": float(result.llf_obs.sum()),
-    },
-    sys.stdout,
-)
+answer = {
+    "means": result.smoothed_state[0].tolist(),
+    "variances": result.smoothed_state_cov[0, 0].tolist(),
+    "logEvidence": float(result.llf_obs.sum()),
+}
+serve(answer, smooth)

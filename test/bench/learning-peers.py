@@ -1,13 +1,12 @@
-"""Reads a workload as JSON, and prints what its peer makes of it and the shortest time that takes."""
-import json
-import sys
-import timeit
+"""Runs a hidden Markov model in pomegranate, or a mixture in scikit-learn."""
 import warnings
 
 import numpy as np
 
+from turns import receive, serve
+
 warnings.simplefilter("ignore")
-given = json.load(sys.stdin)
+given = receive()
 
 
 def hidden_markov():
@@ -43,5 +42,4 @@ def mixture():
 
 
 run, summarise = hidden_markov() if "readings" in given else mixture()
-answer = summarise(run())
-json.dump({"seconds": min(timeit.repeat(run, number=1, repeat=5)), "answer": answer}, sys.stdout)
+serve(summarise(run()), run)

@@ -11,11 +11,11 @@ import {
   type Variable,
 } from 'marginalia';
 import { sampleNormal } from 'marginalia/core';
-import { checkAgreement, shortestTime, type Row } from './harness.js';
-import { runPython } from './python.js';
+import { checkAgreement, type Row } from './harness.js';
+import { racePython } from './python.js';
 
 const COUNT = 100_000;
-const CALLS = 5;
+const SECONDS = 40;
 const times = <Item>(length: number, make: (index: number) => Item): Item[] =>
   Array.from({ length }, (_, i) => make(i));
 
@@ -66,17 +66,16 @@ export function mixtureWorkload(count = COUNT, components = 5, iterations = 20) 
   return { run, input: { points, components, iterations } };
 }
 
-function against(
+async function against(
   peer: string,
   module: string,
   workload: string,
   { run, input }: { run: () => number[] | number[][]; input: object },
   tolerance: number,
-): Row[] {
-  const theirs = runPython<{ seconds: number; answer: number[] | number[][] }>('learning-peers.py', module, input);
-  if (!theirs) return [];
-  checkAgreement(run().flat(), theirs.answer.flat(), tolerance, workload);
-  return [{ workload, peer, ours: shortestTime(run, CALLS), theirs: theirs.seconds }];
+): Promise<Row[]> {
+  const check = (theirs: number[] | number[][]) => checkAgreement(run().flat(), theirs.flat(), tolerance, workload);
+  const race = await racePython({ script: 'learning-peers.py', module, input }, run, check, SECONDS);
+  return race ? [{ workload, peer, ...race }] : [];
 }
 
 export async function benchmarkLearning(): Promise<Row[]> {
@@ -85,8 +84,8 @@ export async function benchmarkLearning(): Promise<Row[]> {
     'Mixture, 5 components, 100,000 points, 20 iterations',
   ];
   return [
-    ...against('pomegranate', 'pomegranate', chain, hiddenMarkovWorkload(), 1e-5),
+    ...(await against('pomegranate', 'pomegranate', chain, hiddenMarkovWorkload(), 1e-5)),
     // The priors differ: scikit-learn's ties each mean to its precision.
-    ...against('scikit-learn', 'sklearn', mixture, mixtureWorkload(), 1e-3),
+    ...(await against('scikit-learn', 'sklearn', mixture, mixtureWorkload(), 1e-3)),
   ];
 }

@@ -1,6 +1,6 @@
 // One measurement in a process of its own. It prints JSON, for run.ts.
 // Usage: probe.ts suite NAME | probe.ts workload NAME SCALE [mixed]
-import { shortestTime, timeOnce } from './harness.js';
+import { shortestTime, timeBatch } from './harness.js';
 
 const [kind, name, scale, company] = process.argv.slice(2);
 
@@ -15,7 +15,7 @@ async function measureWorkload() {
   const run = await workloads[name](Number(scale));
   if (company === 'mixed') await useEveryFamily();
   const before = process.memoryUsage.rss();
-  const cold = timeOnce(run);
+  const cold = timeBatch(run);
   const peak = 1024 * process.resourceUsage().maxRSS;
   return { cold, peak, growth: peak - before, warm: shortestTime(run, Number(scale) > 1 ? 2 : 7) };
 }

@@ -77,7 +77,7 @@ function benchmarkFilter(): Row[] {
   checkSmoothed(found, filterByHand(chain), workload);
   const [ours, peer, floor] = shortestTimes(
     [filterOurs, filterTheirs, filterByHand].map((filter) => () => filter(chain)),
-    4,
+    15,
   );
   return [
     { workload, peer: 'kalman-filter', ours, theirs: peer },
@@ -88,7 +88,7 @@ function benchmarkFilter(): Row[] {
 export async function benchmarkStreams(): Promise<Row[]> {
   const chain = simulateChain(2, 2, 50_000);
   return [
-    ...againstStatsmodels('2 states, 50,000 steps, through unroll', chain, () => smoothUnrolled(chain)),
+    ...(await againstStatsmodels('2 states, 50,000 steps, through unroll', chain, () => smoothUnrolled(chain))),
     ...benchmarkFilter(),
   ];
 }
