@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { add, bernoulli, categorical, dot, factorGraph, gamma, infer, InvalidInputError, model } from 'marginalia';
+import { createFilter, Factor, onlineModel } from 'marginalia';
 import { multiply, mvNormal, normal, PointMass, select, stack, type ModelBuilder, type Variable } from 'marginalia';
 
 type Wrap = <Parameters extends object>(parameters: Parameters) => Parameters;
@@ -84,6 +85,36 @@ describe('a call that a long loop repeats', () => {
       fc.assert(fc.property(turns, check), { seed: 1, numRuns: 4, endOnFailure: true });
     });
   }
+
+  it('is recorded anew if its factor has state beside its parameters', () => {
+    const variances = new WeakMap<object, number>();
+    class ByArgument extends Factor<'scalar'> {
+      constructor(variance: number) {
+        super({});
+        variances.set(this, variance);
+      }
+      connect() {
+        return normal({ mean: 0, variance: variances.get(this)! });
+      }
+    }
+    class ByPrivateField extends Factor<'scalar'> {
+      #variance = 1;
+      widened(variance: number) {
+        this.#variance = variance;
+        return this;
+      }
+      connect() {
+        return normal({ mean: 0, variance: this.#variance });
+      }
+    }
+    const series = Array.from({ length: 1000 }, (_, t) => 1 + t);
+    for (const noise of [(v: number) => new ByArgument(v), (v: number) => new ByPrivateField({}).widened(v)]) {
+      const { posteriors } = infer(model((m) => series.map((variance) => m.latent(noise(variance)))));
+      expect(posteriors.map((x) => x.variance())).to.deep.equal(series);
+      const filter = createFilter(onlineModel({}, (m, _, variance: number) => ({ x: m.latent(noise(variance)) })));
+      expect(series.map((variance) => filter.update(variance).posteriors.x.variance())).to.deep.equal(series);
+    }
+  });
 
   it('still refuses a bad reading, a bad name and a variable of another run', () => {
     let stale: Variable<'scalar'> | undefined;

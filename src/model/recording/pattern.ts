@@ -44,6 +44,14 @@ function isMatrix(list: List): list is number[][] {
   return Array.from(list).every((row) => Array.isArray(row) && row.length === first.length && areNumbers(row));
 }
 
+/** Private fields cannot be listed, so a class is suspect if it names one or takes arguments of its own. */
+function mayHideState(factor: Factor): boolean {
+  for (let own = factor.constructor; own.prototype instanceof Factor; own = Object.getPrototypeOf(own)) {
+    if (own.length > 0 || /#[\w$]/.test(String(own))) return true;
+  }
+  return Reflect.ownKeys(factor).length > 1;
+}
+
 /** Makes patterns of descriptions that have been recorded. */
 export class Capture {
   /** By hole, the variable that stood there. */
@@ -62,8 +70,7 @@ export class Capture {
     if (value instanceof Selection) return this.branch(Kind.Selection, [value.by, value.options], depth);
     if (value instanceof Factor) {
       const { parameters } = value;
-      const isPlain = Object.keys(value).length === 1 && (parameters as object | undefined)?.constructor === Object;
-      if (!isPlain) return undefined;
+      if (mayHideState(value) || (parameters as object | undefined)?.constructor !== Object) return undefined;
       return this.branch(Kind.Factor, Object.values(parameters), depth, value.constructor, Object.keys(parameters));
     }
     if (!isList(value)) return undefined;
