@@ -94,7 +94,7 @@ describe('a call that a long loop repeats', () => {
         variances.set(this, variance);
       }
       connect() {
-        return normal({ mean: 0, variance: variances.get(this)! });
+        return normal({ mean: 0, variance: variances.get(this) as number });
       }
     }
     class ByPrivateField extends Factor<'scalar'> {
@@ -109,6 +109,38 @@ describe('a call that a long loop repeats', () => {
     }
     const series = Array.from({ length: 1000 }, (_, t) => 1 + t);
     for (const noise of [(v: number) => new ByArgument(v), (v: number) => new ByPrivateField({}).widened(v)]) {
+      const { posteriors } = infer(model((m) => series.map((variance) => m.latent(noise(variance)))));
+      expect(posteriors.map((x) => x.variance())).to.deep.equal(series);
+      const filter = createFilter(onlineModel({}, (m, _, variance: number) => ({ x: m.latent(noise(variance)) })));
+      expect(series.map((variance) => filter.update(variance).posteriors.x.variance())).to.deep.equal(series);
+    }
+  });
+
+  it('is recorded anew if only a late factor has more than plain parameters', () => {
+    const hidden = new WeakMap<object, number>();
+    class Noise extends Factor<'scalar', { variance?: number }> {
+      declare variance?: number;
+      connect() {
+        return normal({ mean: 0, variance: this.variance ?? hidden.get(this) ?? this.parameters.variance ?? 1 });
+      }
+    }
+    class WithDefault extends Noise {
+      constructor(variance = 1) {
+        super({});
+        hidden.set(this, variance);
+      }
+    }
+    class Wide {
+      get variance() {
+        return 7;
+      }
+    }
+    const series = [...Array<number>(600).fill(1), 7];
+    for (const noise of [
+      (variance: number) => new WithDefault(variance),
+      (variance: number) => Object.assign(new Noise({}), variance === 1 ? {} : { variance }),
+      (variance: number) => new Noise(variance === 1 ? {} : new Wide()),
+    ]) {
       const { posteriors } = infer(model((m) => series.map((variance) => m.latent(noise(variance)))));
       expect(posteriors.map((x) => x.variance())).to.deep.equal(series);
       const filter = createFilter(onlineModel({}, (m, _, variance: number) => ({ x: m.latent(noise(variance)) })));

@@ -44,10 +44,13 @@ function isMatrix(list: List): list is number[][] {
   return Array.from(list).every((row) => Array.isArray(row) && row.length === first.length && areNumbers(row));
 }
 
-/** Private fields cannot be listed, so a class is suspect if it names one or takes arguments of its own. */
+/** A private field, or the constructor or plain function that a compiler may turn one into. */
+const SUSPECT_SOURCE = /#[\w$]|\bconstructor\s*\(|^function/;
+
+/** Private state cannot be listed, so a class is suspect if it has a way to keep any. */
 function mayHideState(factor: Factor): boolean {
   for (let own = factor.constructor; own.prototype instanceof Factor; own = Object.getPrototypeOf(own)) {
-    if (own.length > 0 || /#[\w$]/.test(String(own))) return true;
+    if (SUSPECT_SOURCE.test(String(own))) return true;
   }
   return Reflect.ownKeys(factor).length > 1;
 }
@@ -126,7 +129,10 @@ function matchesList({ children }: Pattern, value: unknown, recorder: Recorder):
 /** Whether a description says the same as a pattern that was made of one. */
 export function matches({ identity, keys, children }: Pattern, value: unknown, recorder: Recorder): boolean {
   if ((value as object | undefined)?.constructor !== identity) return false;
-  const parameters = (value as Factor).parameters as Record<string, unknown>;
+  // Another factor of the class may have been given more than the one that was copied.
+  for (const key in value as Factor) if (key !== 'parameters') return false;
+  const parameters = (value as Factor).parameters as Record<string, unknown> | undefined;
+  if (parameters?.constructor !== Object) return false;
   let i = 0;
   for (const key in parameters) {
     if (i === keys.length || key !== keys[i] || !matchesChild(children[i++], parameters[key], recorder)) return false;
