@@ -155,6 +155,16 @@ describe('a step that repeats an earlier one', () => {
     expect(runRemembering(restless, series, 0, (event) => other.update(event))).to.deep.equal(expected);
   });
 
+  it('is not disturbed by a filter of the same model inside a step', () => {
+    const noise = onlineModel({}, (m, _, [variance, inside]: [number, (() => void)?]) => {
+      inside?.();
+      return { x: m.latent(normal({ mean: 0, variance })) };
+    });
+    const [outer, inner] = [createFilter(noise), createFilter(noise)];
+    for (const variance of [1, 1, 1, 5]) outer.update([variance]);
+    expect(outer.update([1, () => inner.update([1])]).posteriors.x.variance()).to.equal(1);
+  });
+
   it('names the place of a fault in a step that it has stepped over, and goes on', () => {
     const [filter, undisturbed] = [createFilter(coupled), createFilter(coupled)];
     for (let t = 0; t < 9; t++) {

@@ -73,7 +73,7 @@ export class RepeatingBuilder extends ModelBuilder {
         ? super.latent(source as Factor, name)
         : super.observe(source as Factor, observed as Reading<VariableKind>, name);
     const statement = stepper.follow(from);
-    if (statement?.learn(target, source, variable.id, flag)) statement.place.hasOwnConstants = true;
+    if (statement?.learn(target, source, variable.id, flag)) stepper.track.noteSaved(statement.place);
     return variable as Variable<never>;
   }
 }

@@ -20,6 +20,8 @@ export class Stretch implements Extent {
   readonly nodeEnd: number;
   readonly constantEnd: number;
   readonly listEnd: number;
+  /** How many times its constants have been replaced. */
+  edition = 0;
   private readonly nodes: Int32Array;
   private readonly lists: readonly Int32Array[];
   private readonly constants: Float64Array;
@@ -68,6 +70,7 @@ export class Stretch implements Extent {
   /** Takes the constants of a graph that ends with this stretch. */
   saveConstants({ memory }: ModelGraph): void {
     copyNumbers(memory.data, this.start.constantEnd, this.constants, 0, this.constants.length);
+    this.edition++;
   }
 
   /** Adds the stretch to a graph that ends where it starts. */

@@ -3,12 +3,13 @@ import type { Ending } from './ending.js';
 import type { Statement } from './statement.js';
 import { Stretch } from './stretch.js';
 
+/** In place of an edition: constants that were recorded, and not saved. */
+const UNSAVED = -1;
+
 /** A point that some step of a model has reached: the stretch that led there, and the ways in which steps went on. */
 export class Place extends Stretch {
   readonly statements: Statement[] = [];
   readonly endings: Ending[] = [];
-  /** Whether the graph, if it holds this stretch, holds it with the saved constants. */
-  hasOwnConstants = true;
 }
 
 /** Follows a step from place to place, and knows which stretches the graph still holds from the steps before. */
@@ -20,6 +21,8 @@ export class Track {
   /** What the graph holds after the last of the stretches. */
   sequel: object | undefined = undefined;
   private readonly held: Place[] = [];
+  /** By depth, which constants the graph holds. A step inside a step shares the places, but has another graph. */
+  private readonly editions: number[] = [];
   private depth = 0;
 
   constructor(readonly graph: ModelGraph) {}
@@ -33,8 +36,9 @@ export class Track {
 
   /** Makes the graph end with a place that follows the present one. Then `arrive` or `retreat`. */
   approach(place: Place): void {
-    const { held, depth } = this;
-    if (depth < held.length && held[depth] === place && place.hasOwnConstants) return place.stepOver(this.graph);
+    const { held, editions, depth } = this;
+    if (depth < held.length && held[depth] === place && editions[depth] === place.edition)
+      return place.stepOver(this.graph);
     place.write(this.graph);
     this.noteWritten(place, true);
   }
@@ -60,9 +64,14 @@ export class Track {
       this.forget(depth);
       held.push(place);
     }
-    place.hasOwnConstants = hasOwnConstants;
+    this.editions[depth] = hasOwnConstants ? place.edition : UNSAVED;
     this.sequel = undefined;
     this.isRepeat = false;
+  }
+
+  /** Notes that the place just reached has saved the graph's constants. */
+  noteSaved({ edition }: Place): void {
+    this.editions[this.depth - 1] = edition;
   }
 
   /** Notes that the step has ended, so that what follows its stretches will be overwritten. */
