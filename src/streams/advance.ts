@@ -82,7 +82,7 @@ export function advance(
   const { recording } = stepper;
   const { graph } = recording;
   try {
-    const ending = stepper.run(model, before.carriers, event);
+    const ending = stepper.run(model, settings.registry, before.carriers, event);
     const routine = routineFor(stepper, ending, settings, before, lag);
     const { plan } = routine;
     recording.close();

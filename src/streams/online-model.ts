@@ -1,7 +1,6 @@
 import type { Distribution } from '../distributions/index.js';
 import { refuseValue } from '../errors/index.js';
 import type { Factor, KindOf, ModelBuilder, Variable } from '../model/index.js';
-import { Repertoire } from './repeating/repertoire.js';
 import { StateShape } from './state-shape.js';
 
 /**
@@ -45,9 +44,6 @@ export class OnlineModel<State = OnlineState, Event = unknown, Returned = unknow
   /** @internal */
   readonly shape: StateShape;
 
-  /** @internal */
-  readonly repertoire = new Repertoire();
-
   /** The step function. Call it from another model's function to use this one as a part. */
   readonly step: (m: ModelBuilder, previous: PreviousState<State>, event: Event) => Returned;
 
@@ -62,7 +58,6 @@ export class OnlineModel<State = OnlineState, Event = unknown, Returned = unknow
 /** An online model whose types no longer matter. */
 export interface UntypedModel {
   readonly shape: StateShape;
-  readonly repertoire: Repertoire;
   readonly step: (m: ModelBuilder, previous: unknown, event: unknown) => unknown;
 }
 

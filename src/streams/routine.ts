@@ -19,12 +19,23 @@ function findCompleted({ recording, next }: RecordedStep, { objects }: Plan, smo
   return next.find(({ id }) => objects.has(id) && recording.graph.signature(id).isObserved);
 }
 
+/** Whether a join has taken in a value or a selection of this very step, in place of its variable. */
+function joinsStandIn(
+  { recording: { graph }, next }: RecordedStep,
+  groups: readonly Group[],
+  bridges: readonly Bridge<Variable>[],
+): boolean {
+  const joined = groups.filter(({ members }, i) => members.length > 1 || bridges.some(({ later }) => later === i));
+  return joined.some(({ members }) => members.some((leaf) => !graph.standsForItself(next[leaf].id)));
+}
+
 /** How a filter solves the steps of one structure, and carries their new state. It holds no numbers. */
 export class Routine {
   readonly plan: Plan;
   /** The node of a variable whose dependence on the rest of the state is lost. */
   readonly parted: number | undefined;
-  private readonly plans: PlanCache;
+  /** Whether a copy of the joins serves any step of the structure, whatever its constants. */
+  private readonly isRepeatable: boolean = true;
   private readonly clusterBudget: number;
   /** The joins that follow the step's own nodes. */
   private readonly joins: Stretch;
@@ -41,7 +52,7 @@ export class Routine {
   constructor(step: RecordedStep, settings: Settings, smooths: boolean) {
     const { graph } = step.recording;
     const { next } = step;
-    const plans = (this.plans = PlanCache.of(settings.registry));
+    const plans = PlanCache.of(settings.registry);
     const clusterBudget = (this.clusterBudget = settings.clusterBudget);
     const end = { nodeEnd: graph.count, constantEnd: graph.memory.used, listEnd: graph.optionLists.length };
     let joins = new Stretch(graph, end);
@@ -56,6 +67,7 @@ export class Routine {
       if (smooths) ({ bridges, parted } = recordBridges(step, dependence, groups, clusterBudget));
       parted = findParted(step, dependence, groups) ?? parted;
       joins = new Stretch(graph, end);
+      this.isRepeatable = !graph.sharesConstants && !joins.holdsObjects(graph) && !joinsStandIn(step, groups, bridges);
       plan = plans.planFor(graph, settings);
     }
     this.plan = plan;
@@ -72,8 +84,8 @@ export class Routine {
     this.fitting = next.map(() => undefined);
   }
 
-  suits({ registry, clusterBudget }: Settings): boolean {
-    return clusterBudget === this.clusterBudget && PlanCache.of(registry) === this.plans;
+  suits({ clusterBudget }: Settings): boolean {
+    return this.isRepeatable && clusterBudget === this.clusterBudget;
   }
 
   /**

@@ -66,7 +66,7 @@ class Replay {
   private filter(t: number): boolean {
     const { stepper, carriers } = this;
     const { recording, track } = stepper;
-    const ending = stepper.run(this.model, carriers, this.events[t]);
+    const ending = stepper.run(this.model, this.settings.registry, carriers, this.events[t]);
     // Nothing tells that a step off the track has the structure of another.
     if (!track.place) return false;
     const isSame = ending === this.lastEnding;
