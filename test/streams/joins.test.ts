@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { createFilter, createRegistry, definePlugin, dot, GaussianFamily, multiply, Normal, normal } from 'marginalia';
+import { Bernoulli, bernoulli, select } from 'marginalia';
 import { LinearMap, onlineModel, stack, standardPlugins, transform, type Variable } from 'marginalia';
 import { JoiningRule, joiningRule, type Factor, type Family } from 'marginalia/core';
 
@@ -49,6 +50,24 @@ describe('the joins of a step that repeats', () => {
       const series = [1, 2, 3, 4, 5, 6];
       const expected = series.map((y) => usual.update(y).logEvidence);
       series.forEach((y, t) => expect(own.update(y).logEvidence).to.be.closeTo(expected[t], 1e-8));
+    });
+  }
+});
+
+describe('a finite state that is joined', () => {
+  const even = new Bernoulli({ p: 0.5 });
+  const suspects = onlineModel({ a: even, b: even }, (m, { a }, y: number) => {
+    const copy = m.latent(bernoulli({ p: select(a, [0, 1]) }));
+    m.observe(normal({ mean: select(copy, [-1, 1]), variance: 1 }), y);
+    return { a: copy, b: m.latent(bernoulli({ p: select(copy, [0.25, 0.75]) })) };
+  });
+  for (const lag of [0, 2]) {
+    it(`keeps a category whose probability has underflowed, with a lag of ${lag}`, () => {
+      const filter = createFilter(suspects, { lag });
+      for (const y of [100, 200, 300, -250, -350]) filter.update(y);
+      // The readings add up to 0.5, and the log odds are twice that.
+      const { posteriors, smoothed = posteriors } = filter.update(0.5);
+      for (const { a } of [posteriors, smoothed]) expect(a.mean()).to.be.closeTo(1 / (1 + Math.exp(-1)), 1e-9);
     });
   }
 });

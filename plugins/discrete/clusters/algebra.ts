@@ -1,5 +1,5 @@
 import { ClusterAlgebra, type ClusterKernels, type ClusterSource, type Kernel } from 'marginalia/core';
-import { refuseWeights } from '../storage/arithmetic.js';
+import { normalise, refuseWeights } from '../storage/arithmetic.js';
 
 const product = (sizes: readonly number[]): number => sizes.reduce((total, size) => total * size, 1);
 
@@ -29,9 +29,23 @@ function indexMap(sizes: readonly number[], positions: readonly number[]): [Int3
   return [outer, inner];
 }
 
+/** A probability below this is faint: it is stored as its log, which is negative. No product of two others underflows. */
+const LOG_FAINT = -300;
+const FAINT = Math.exp(LOG_FAINT);
+
+const isFaint = (log: number): boolean => log < LOG_FAINT && log > -Infinity;
+const pack = (log: number): number => (isFaint(log) ? log : Math.exp(log));
+const logOf = (packed: number): number => (packed < 0 ? packed : Math.log(packed));
+
+function addLogs(one: number, other: number): number {
+  const larger = Math.max(one, other);
+  return larger === -Infinity ? larger : larger + Math.log1p(Math.exp(Math.min(one, other) - larger));
+}
+
 /**
- * A cluster is its log scale, a table over its separator, and a table over all its variables. On the way up they hold
- * log weights, so nothing underflows that later evidence could favour. On the way down they hold probabilities.
+ * A cluster is its log scale, a table over its separator, a table over all its variables, and whether that has faint
+ * entries. On the way up they hold log weights, and on the way down probabilities. Nothing underflows that later
+ * evidence could favour, even if that comes in a later step of a stream.
  */
 class FiniteCluster implements ClusterKernels {
   readonly length: number;
@@ -39,6 +53,7 @@ class FiniteCluster implements ClusterKernels {
   readonly eliminate: Kernel;
   readonly expand: Kernel;
   private readonly table: number;
+  private readonly hasFaint: number;
 
   constructor(
     private readonly sizes: readonly number[],
@@ -48,14 +63,18 @@ class FiniteCluster implements ClusterKernels {
     const rows = product(sizes.slice(0, kept));
     const width = product(sizes.slice(kept));
     const table = (this.table = 1 + rows);
-    const length = (this.length = table + rows * width);
+    const hasFaint = (this.hasFaint = table + rows * width);
+    const length = (this.length = hasFaint + 1);
     this.clear = (data, cluster) => {
       for (let i = 0; i < length; i++) data[cluster + i] = 0;
     };
     this.eliminate = (data, cluster) => {
       let top = -Infinity;
       for (let row = 0, from = cluster + table; row < rows; row++, from += width) {
-        top = Math.max(top, (data[cluster + 1 + row] = condition(data, from, from + width, maximises)));
+        top = Math.max(
+          top,
+          (data[cluster + 1 + row] = condition(data, from, from + width, maximises, cluster + hasFaint)),
+        );
       }
       if (!Number.isFinite(top)) refuseWeights(top);
       for (let row = 1; row <= rows; row++) data[cluster + row] -= top;
@@ -64,7 +83,12 @@ class FiniteCluster implements ClusterKernels {
     this.expand = (data, cluster) => {
       for (let row = 1, at = cluster + table; row <= rows && kept > 0; row++) {
         const probability = data[cluster + row];
-        for (let i = 0; i < width; i++) data[at++] *= probability;
+        if (data[cluster + hasFaint] === 0 && (probability > FAINT || probability === 0)) {
+          for (let i = 0; i < width; i++) data[at++] *= probability;
+        } else {
+          data[cluster + hasFaint] = 1;
+          for (let i = 0, log = logOf(probability); i < width; i++, at++) data[at] = pack(logOf(data[at]) + log);
+        }
       }
     };
   }
@@ -84,14 +108,48 @@ class FiniteCluster implements ClusterKernels {
   }
 
   inform(positions: readonly number[]): Kernel {
-    return this.joint(positions, 1);
+    return this.sum(positions, 1, pack);
   }
 
-  joint(positions: readonly number[], shift = 0): Kernel {
-    const { table } = this;
+  joint(positions: readonly number[]): Kernel {
+    return this.sum(positions, 0, Math.exp);
+  }
+
+  marginal(position: number): Kernel {
+    const { hasFaint } = this;
+    const k = this.sizes[position];
+    const sum = this.sum([position], 0, (log) => log);
+    return (data, out, cluster) => {
+      sum(data, out, cluster, 0, 0, 0);
+      if (data[cluster + hasFaint] === 0) {
+        let total = 0;
+        for (let i = 0; i < k; i++) total += data[out + i];
+        for (let i = 0; i < k; i++) data[out + k + i] = Math.log((data[out + i] /= total));
+      } else {
+        data.copyWithin(out + k, out, out + k);
+        normalise(data, out, k, 0);
+      }
+      data[out + 2 * k] = 0;
+    };
+  }
+
+  /** @param ofLog What to write for the log of a sum, if there are faint entries. */
+  private sum(positions: readonly number[], shift: number, ofLog: (log: number) => number): Kernel {
+    const { table, hasFaint } = this;
     const [outer, inner] = indexMap(this.sizes, positions);
     const count = product(positions.map((position) => this.sizes[position]));
+    const sumInLogs = (data: Float64Array, out: number, cluster: number): void => {
+      data.fill(-Infinity, out, out + count);
+      for (let i = 0, at = cluster + table; i < outer.length; i++) {
+        for (let j = 0; j < inner.length; j++) {
+          const target = out + outer[i] + inner[j];
+          data[target] = addLogs(data[target], logOf(data[at++]));
+        }
+      }
+      for (let i = 0; i < count; i++) data[out + i] = ofLog(data[out + i]);
+    };
     return (data, out, cluster) => {
+      if (data[cluster + hasFaint] !== 0) return sumInLogs(data, out + shift, cluster);
       for (let i = 0; i < count; i++) data[out + shift + i] = 0;
       for (let i = 0, at = cluster + table; i < outer.length; i++) {
         const base = out + shift + outer[i];
@@ -99,32 +157,28 @@ class FiniteCluster implements ClusterKernels {
       }
     };
   }
-
-  marginal(position: number): Kernel {
-    const k = this.sizes[position];
-    const sum = this.joint([position]);
-    return (data, out, cluster) => {
-      sum(data, out, cluster, 0, 0, 0);
-      let total = 0;
-      for (let i = 0; i < k; i++) total += data[out + i];
-      for (let i = 0; i < k; i++) data[out + k + i] = Math.log((data[out + i] /= total));
-      data[out + 2 * k] = 0;
-    };
-  }
 }
 
-/** Turns a run of log weights into probabilities, and returns the log of their sum, or else of the first largest. */
-function condition(data: Float64Array, from: number, to: number, maximises: boolean): number {
+/**
+ * Turns a run of log weights into probabilities, and returns the log of their sum, or else of the first largest.
+ * @param hasFaint Where to note that some are faint.
+ */
+function condition(data: Float64Array, from: number, to: number, maximises: boolean, hasFaint: number): number {
   let best = from;
   for (let i = from + 1; i < to; i++) if (data[i] > data[best]) best = i;
   const largest = data[best];
   const skipsRest = maximises || largest === -Infinity;
   let total = 0;
-  for (let i = from; i < to; i++) total += data[i] = i === best ? 1 : skipsRest ? 0 : Math.exp(data[i] - largest);
+  for (let i = from; i < to; i++) {
+    const weight = (data[i] = i === best ? 1 : skipsRest ? 0 : pack(data[i] - largest));
+    if (weight < 0) data[hasFaint] = 1;
+    else total += weight;
+  }
   if (total === 1) return largest;
   const share = 1 / total;
-  for (let i = from; i < to; i++) data[i] *= share;
-  return largest + Math.log(total);
+  const logTotal = Math.log(total);
+  for (let i = from; i < to; i++) data[i] = data[i] < 0 ? data[i] - logTotal : data[i] * share;
+  return largest + logTotal;
 }
 
 class FiniteAlgebra extends ClusterAlgebra {
