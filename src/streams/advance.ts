@@ -8,6 +8,7 @@ import { explain } from '../inference/solving.js';
 import type { Carrier } from './carrier.js';
 import type { UntypedModel } from './online-model.js';
 import { PLAIN, type Ending } from './repeating/ending.js';
+import { Repertoire } from './repeating/repertoire.js';
 import { Stepper } from './repeating/stepper.js';
 import { Routine } from './routine.js';
 import type { Frame } from './smoothing.js';
@@ -82,7 +83,7 @@ export function advance(
   const { recording } = stepper;
   const { graph } = recording;
   try {
-    const ending = stepper.run(model, settings.registry, before.carriers, event);
+    const ending = stepper.run(model, Repertoire.of(model, settings.registry), before.carriers, event);
     const routine = routineFor(stepper, ending, settings, before, lag);
     const { plan } = routine;
     recording.close();

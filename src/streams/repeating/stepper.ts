@@ -2,14 +2,13 @@ import { Variable } from '../../model/index.js';
 import { Flag } from '../../model/recording/graph.js';
 import { Pool } from '../../model/recording/pool.js';
 import { Recording } from '../../model/recording/recording.js';
-import type { Registry } from '../../registry/index.js';
 import { placeMembers, type Carrier } from '../carrier.js';
 import type { UntypedModel } from '../online-model.js';
 import { carry, type RecordedStep } from '../recorded-step.js';
 import { RepeatingBuilder } from './builder.js';
 import { Ending } from './ending.js';
 import { Opening } from './opening.js';
-import { ENDING_COST, Repertoire } from './repertoire.js';
+import { ENDING_COST, type Repertoire } from './repertoire.js';
 import { Statement } from './statement.js';
 import { EMPTY } from './stretch.js';
 import { Place, Track } from './track.js';
@@ -37,11 +36,10 @@ export class Stepper {
   }
 
   /** Records the priors that stand for the state, and then the step. What it returned may not be marked yet. */
-  run(model: UntypedModel, registry: Registry, carriers: readonly Carrier[], event: unknown): Ending {
-    const { shape, step } = model;
+  run({ shape, step }: UntypedModel, repertoire: Repertoire, carriers: readonly Carrier[], event: unknown): Ending {
     const { recording, track } = this;
     const recorder = recording.reopen();
-    const repertoire = (this.repertoire = Repertoire.of(model, registry));
+    this.repertoire = repertoire;
     track.restart();
     if (!this.repeatOpening(repertoire, carriers)) this.recordOpening(repertoire, carriers, shape.paths.length);
     const returned = step(

@@ -10,6 +10,7 @@ import { Columns } from '../columns.js';
 import type { UntypedModel } from '../online-model.js';
 import { readBelief } from '../recorded-step.js';
 import type { Ending } from '../repeating/ending.js';
+import { Repertoire } from '../repeating/repertoire.js';
 import { Stepper } from '../repeating/stepper.js';
 import { Template } from './template.js';
 
@@ -30,6 +31,7 @@ class Pending {
 class Replay {
   private readonly templates = new Map<Ending, Template>();
   private readonly stepper = Stepper.take();
+  private readonly repertoire: Repertoire;
   /** By step. */
   private readonly used: Template[];
   /** They hold the id of a variable, or else something pending, until the backward pass. */
@@ -44,6 +46,7 @@ class Replay {
     private readonly events: readonly unknown[],
     private readonly settings: Settings,
   ) {
+    this.repertoire = Repertoire.of(model, settings.registry);
     this.used = new Array<Template>(events.length);
     this.columns = new Columns(model.shape.names, events.length);
     this.carriers = initialCarriers(model.shape);
@@ -66,7 +69,7 @@ class Replay {
   private filter(t: number): boolean {
     const { stepper, carriers } = this;
     const { recording, track } = stepper;
-    const ending = stepper.run(this.model, this.settings.registry, carriers, this.events[t]);
+    const ending = stepper.run(this.model, this.repertoire, carriers, this.events[t]);
     // Nothing tells that a step off the track has the structure of another.
     if (!track.place) return false;
     const isSame = ending === this.lastEnding;
