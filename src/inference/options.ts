@@ -50,7 +50,7 @@ export interface InferenceOptions<Returned = unknown> extends SolverOptions {
   readonly backend?: ModelBackend | string;
 }
 
-export const SOLVER_OPTION_NAMES = [
+const SOLVER_OPTION_NAMES = [
   'maxIterations',
   'tolerance',
   'seed',

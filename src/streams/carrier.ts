@@ -38,15 +38,6 @@ export function placeMembers(
   else split(recording, whole, marginals).forEach((part, i) => (leaves[members[i]] = part));
 }
 
-/** The belief of each leaf alone. */
-export function beliefsByLeaf(carriers: readonly Carrier[]): Belief[] {
-  const beliefs: Belief[] = [];
-  for (const { members, belief, marginals } of carriers) {
-    members.forEach((leaf, i) => (beliefs[leaf] = marginals?.[i] ?? belief));
-  }
-  return beliefs;
-}
-
 function layoutOf(distribution: Distribution): Layout {
   if (!(distribution instanceof PointMass)) return familyOf(distribution);
   const [kind, size] = shapeOf(distribution.mode());
