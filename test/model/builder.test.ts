@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import {
   add,
+  bernoulli,
   beta,
   BipartiteGraph,
   categorical,
@@ -233,6 +234,21 @@ describe('the model builder', () => {
       for (let x = m.latent(standard()); ;) x = m.latent(add(x, 1));
     });
     expect(() => infer(endless)).to.throw(LimitExceededError, String(MAX_FACTORS));
+  });
+
+  it('refuses a long running sum of selected steps, and takes the advice that it gives', () => {
+    const walk = model((m, variance: number) => {
+      let total = m.latent(normal({ mean: 0, variance: 1 }));
+      for (let t = 0; t < 100; t++) {
+        const step = select(m.latent(bernoulli({ p: 0.5 })), [0, 1]);
+        total = m.latent(add(total, variance ? normal({ mean: step, variance }) : step));
+      }
+      return total;
+    });
+    expect(() => infer(walk, 0)).to.throw(LimitExceededError, /65536 combinations.*noise/);
+    const total = infer(walk, 0.25).posteriors;
+    expect(total.mean()).to.be.closeTo(50, 1e-9);
+    expect(total.variance()).to.be.closeTo(1 + 100 * (0.25 + 0.25), 1e-9);
   });
 
   it('takes a weight exactly if it equals a member of the family', () => {

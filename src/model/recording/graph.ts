@@ -12,8 +12,6 @@ export const MAX_FACTORS = 10_000_000;
 /** Until a graph has this many nodes its constants are stored apart, so its structure does not depend on them. */
 export const SHARING_THRESHOLD = 256;
 
-const LARGE_MEMORY = 2 ** 16;
-
 /** What is known of a node beside its signature, as bits. */
 export const Flag = {
   /** The model returns the variable. */
@@ -69,11 +67,6 @@ export class ModelGraph {
 
   get sharesConstants(): boolean {
     return this.count >= SHARING_THRESHOLD;
-  }
-
-  /** Whether its storage is too large to keep for good. */
-  get isLarge(): boolean {
-    return this.memory.data.length > LARGE_MEMORY;
   }
 
   get edgeCount(): number {

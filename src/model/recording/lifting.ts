@@ -1,3 +1,4 @@
+import { LimitExceededError } from '../../errors/index.js';
 import { Choice } from '../factors/choice.js';
 import { Selection } from '../selection.js';
 import type { Family } from '../storage/family.js';
@@ -9,6 +10,9 @@ import { attachLatents, attachSelector } from './options.js';
 import type { Recorder } from './recorder.js';
 import { Signature, Source, type Port } from './signature.js';
 import type { Attachments } from './attachments.js';
+
+/** Each `select` in a running sum multiplies the copies, so a long one must be stopped early. */
+const MAX_COPIES = 2 ** 16;
 
 /** Attaches what a port holds when `option` is picked. */
 function attachPicked(attachments: Attachments, port: Port, operand: number, option: number): void {
@@ -38,6 +42,12 @@ export function liftChoice(recorder: Recorder, family: Family): number {
   const operands = attachments.operands.slice(base, attachments.top);
   const positions = signature.latentInputs.filter((position) => signature.ports[position].source === Source.Selector);
   const configurations = new Configurations(signature, positions);
+  if (configurations.count > MAX_COPIES) {
+    throw new LimitExceededError(
+      `A deterministic factor may depend on at most ${MAX_COPIES} combinations of selected options. ` +
+        'In a running sum, give each term noise: add(total, normal({ mean: select(z, steps), variance })).',
+    );
+  }
   const picks = signature.ports.map((_, position) => configurations.indicesAt(position));
   const results = Array.from({ length: configurations.count }, (_, configuration) => {
     attachments.top = base;

@@ -13,7 +13,7 @@ import { Recorder } from './recorder.js';
 
 const spare = new Pool(
   () => new Attachments(new ModelGraph()),
-  ({ graph }) => graph.isLarge,
+  ({ graph }) => graph.memory.isLarge,
 );
 
 /** One run of a model function: its graph, and what it returned. */

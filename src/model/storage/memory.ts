@@ -5,6 +5,8 @@ export const MAX_NUMBERS = 2 ** 28;
 
 const INITIAL_CAPACITY = 512;
 
+const LARGE_CAPACITY = 2 ** 16;
+
 const FEW_OBJECTS = 4;
 
 /** Untouched pages cost nothing, so growing by much saves copies without using more memory. */
@@ -39,6 +41,11 @@ export class Memory {
   /** @internal */
   constructor() {
     objectTables.set(this.data, this.objects);
+  }
+
+  /** @internal Whether it is too large to keep for good. */
+  get isLarge(): boolean {
+    return this.data.length > LARGE_CAPACITY;
   }
 
   /** Makes room for `length` numbers, which the caller must write, and returns their offset. */

@@ -18,7 +18,7 @@ const MARKS = Flag.Wanted | Flag.Carried | Flag.Copied;
 
 const spare = new Pool(
   () => new Stepper(),
-  ({ recording }) => recording.graph.isLarge,
+  ({ recording }) => recording.graph.memory.isLarge,
 );
 
 /** Runs step functions, one after another in one graph, and writes there only what differs from the step before. */

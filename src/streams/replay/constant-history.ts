@@ -1,8 +1,15 @@
 import { NONE } from '../../inference/planning/slots.js';
 import type { ModelGraph } from '../../model/recording/graph.js';
+import { Pool } from '../../model/recording/pool.js';
 import { Source } from '../../model/recording/signature.js';
 import { Memory, objectAt, setObjectAt } from '../../model/storage/memory.js';
 import type { Operation } from './slicing.js';
+
+/** Fresh pages would cost a long series a tenth of its time. */
+const spareLogs = new Pool(
+  () => new Memory(),
+  (log) => log.isLarge,
+);
 
 /** By offset, the node that each constant of a small graph belongs to. */
 function findOwners(graph: ModelGraph): Int32Array {
@@ -32,7 +39,7 @@ export class ConstantHistory {
   /** In order of discovery, so those of an earlier step are a prefix. */
   private readonly varying: number[] = [];
   /** For each step, the values that it replaced and then their number. */
-  private readonly log = new Memory();
+  private readonly log = spareLogs.take();
   private readonly objectOffsets: number[];
   private readonly objectLog: unknown[] = [];
 
@@ -88,6 +95,11 @@ export class ConstantHistory {
     const at = (log.used -= count + 1);
     for (let i = 0; i < count; i++) data[varying[i]] = saved[at + i];
     for (let i = objectOffsets.length - 1; i >= 0; i--) setObjectAt(data, objectOffsets[i], this.objectLog.pop());
+  }
+
+  release(): void {
+    this.log.clear();
+    spareLogs.give(this.log);
   }
 
   /** Whether an operation may read a constant that has varied. A table's kernel does not name all that it reads. */

@@ -122,6 +122,7 @@ export class Template {
 
   release(): void {
     this.step.recording.release();
+    this.history.release();
   }
 
   /**
