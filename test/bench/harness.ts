@@ -21,10 +21,13 @@ export function timeBatch(action: () => unknown, calls = 1): number {
 /** How many calls of a given length it takes to be timed well. */
 export const callsPerBatch = (seconds: number): number => Math.max(1, Math.ceil(SECONDS_PER_BATCH / seconds));
 
-/** The shortest time of a long call, once warm. */
+/** The shortest time of a long call, once warm, among at least so many. */
 export function shortestTime(action: () => unknown, calls = TIMED_CALLS): number {
   for (let call = 0; call < WARM_UP_CALLS; call++) action();
-  return Math.min(...Array.from({ length: calls }, () => timeBatch(action)));
+  const end = performance.now() + 1000 * SECONDS_PER_COMPARISON;
+  let best = Infinity;
+  for (let call = 0; call < calls || performance.now() < end; call++) best = Math.min(best, timeBatch(action));
+  return best;
 }
 
 /** The shortest time per call of each action. Their batches take turns, so that a busy machine slows them alike. */

@@ -29,7 +29,10 @@ export function normalise(data: Float64Array, out: number, k: number, scale: num
 }
 
 export function finiteArithmetic(k: number): FamilyKernels {
-  const unrolled = products[k];
+  const combine: Kernel = (data, out, belief, likelihood) => {
+    for (let i = 0; i < k; i++) data[out + k + i] = data[belief + k + i] + data[likelihood + i];
+    normalise(data, out, k, data[belief + 2 * k] + data[likelihood + k]);
+  };
   const distance: Kernel = (data, out, one, other) => {
     let largest = 0;
     for (let i = 0; i < k; i++) largest = Math.max(largest, Math.abs(data[one + i] - data[other + i]));
@@ -43,11 +46,7 @@ export function finiteArithmetic(k: number): FamilyKernels {
       for (let i = 0; i < k; i++) data[out + k + i] = data[likelihood + i];
       normalise(data, out, k, data[likelihood + k]);
     },
-    combine(data, out, belief, likelihood) {
-      if (unrolled?.(data, out, belief, likelihood)) return;
-      for (let i = 0; i < k; i++) data[out + k + i] = data[belief + k + i] + data[likelihood + i];
-      normalise(data, out, k, data[belief + 2 * k] + data[likelihood + k]);
-    },
+    combine: products[k]?.(combine) ?? combine,
     distance,
   };
 }

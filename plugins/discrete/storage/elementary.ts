@@ -2,16 +2,14 @@
 // Math.log are calls. The generator writes exp.
 
 export const STEPS = 128;
-/** log 2 / STEPS in two parts, the first so short that its multiples are exact. */
-export const STEP_HIGH = Math.fround(Math.LN2) / STEPS;
-export const STEP_LOW = -1.904654299957768e-9 / STEPS;
 const tabulate = (length: number, f: (i: number) => number): Float64Array =>
   Float64Array.from({ length }, (_, i) => f(i));
 /** One over the power of two that each biased exponent stands for. */
 const scalings = tabulate(2047, (i) => 2 ** (1023 - i));
-export const MOST_HALVINGS = 1010;
-export const halvings = tabulate(MOST_HALVINGS + 1, (i) => (i < MOST_HALVINGS ? 2 ** -i : 0));
-export const fractions = tabulate(STEPS, (i) => 2 ** (-i / STEPS));
+/** The table of exp(−i) goes on with zeros, so that the test for its end is a branch that is seldom taken. */
+export const LAST_WHOLE = 4096;
+export const wholes = tabulate(LAST_WHOLE + 1, (i) => (i < 700 ? Math.exp(-i) : 0));
+export const fractions = tabulate(STEPS, (i) => Math.exp(-i / STEPS));
 const [logs, inverses] = [
   tabulate(STEPS + 1, (i) => Math.log1p(i / STEPS)),
   tabulate(STEPS + 1, (i) => 1 / (1 + i / STEPS)),

@@ -9,17 +9,15 @@ const upTo = (count) => [...Array(count).keys()];
 const at = (base, shift) => `data[(${base} + ${shift}) | 0]`;
 
 /**
- * Sets `result` to eˣ for x ≤ 0, from a table of powers of two and a series, to a few units in the last place. A result
+ * Sets `result` to eˣ for x ≤ 0, from two tables and a series, to a few units in the last place. A result
  * below 1e-304 is taken as zero, since subnormal numbers are slow. An engine would not inline so many calls.
  */
 const exponential = (result, x) => [
   `let ${result} = 0;`,
-  `if (!(${x} < -1e6)) {`,
-  `const steps = (0.5 - ${x} * (STEPS / Math.LN2)) | 0;`,
-  `const r = ${x} + steps * STEP_HIGH + steps * STEP_LOW, square = r * r;`,
-  // This limits the halvings without a branch, which scattered data would make hard to predict.
-  'const excess = (steps >> 7) - MOST_HALVINGS;',
-  'const power = halvings[MOST_HALVINGS + (excess & (excess >> 31))] * fractions[steps & 127];',
+  `if (!(${x} < -LAST_WHOLE)) {`,
+  `const steps = (0.5 - ${x} * STEPS) | 0;`,
+  `const r = ${x} + steps * (1 / STEPS), square = r * r;`,
+  'const power = wholes[steps >> 7] * fractions[steps & 127];',
   `${result} = power + power * (r + square * (1 / 2 + r * (1 / 6) + square * (1 / 24 + r * (1 / 120))));`,
   '}',
 ];
@@ -55,18 +53,17 @@ const total = (k) =>
     .map((i) => `p${i}`)
     .join(' + ');
 
-/** The normalised product of a belief and a likelihood. It gives up unless the largest log weight is finite. */
+/** The normalised product of a belief and a likelihood. Unless the largest log weight is finite, it calls `general`. */
 const product = (k) => [
-  '(data, out, belief, likelihood) => {',
+  '(general) => (data, out, belief, likelihood) => {',
   ...upTo(k).map((i) => `let x${i} = ${at('belief', k + i)} + ${at('likelihood', i)};`),
   ...exponentials(k),
   `const total = ${total(k)};`,
-  'if (!(total >= 1)) return false;',
+  'if (!(total >= 1)) return general(data, out, belief, likelihood, 0, 0);',
   'const share = 1 / total, logTotal = logOfPositive(total);',
   ...upTo(k).map((i) => `${at('out', i)} = p${i} * share;`),
   ...upTo(k).map((i) => `${at('out', k + i)} = x${i} - logTotal;`),
   `${at('out', 2 * k)} = ${at('belief', 2 * k)} + ${at('likelihood', k)} + largest + logTotal;`,
-  'return true;',
   '}',
 ];
 
@@ -107,13 +104,14 @@ function table(name, type, write) {
 
 const text = [
   '// Written by `npm run generate` from ../generator.mjs.',
-  "import { fractions, halvings, logOfPositive, MOST_HALVINGS, STEP_HIGH, STEP_LOW, STEPS } from '../elementary.js';",
+  "import type { Kernel } from 'marginalia/core';",
+  "import { fractions, LAST_WHOLE, logOfPositive, STEPS, wholes } from '../elementary.js';",
   `const pairs = new Float64Array(${2 * MOST});`,
   'export function expOfNegative(x: number): number {',
   ...exponential('result', 'x'),
   'return result;',
   '}',
-  ...table('products', '(data: Float64Array, out: number, belief: number, likelihood: number) => boolean', product),
+  ...table('products', '(general: Kernel) => Kernel', product),
   'export type Multiplier = (data: Float64Array, out: number, matrix: number, rows: number, vector: number) => void;',
   ...table('multipliers', 'Multiplier', multiplier),
   ...table('exponentialMultipliers', 'Multiplier', exponentialMultiplier),

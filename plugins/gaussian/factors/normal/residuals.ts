@@ -53,11 +53,14 @@ function batchedEnergies(n: number): BatchKernel {
     let shared = data[noise + logDet] - n * LOG_2PI;
     for (let k = 0; k < n * n; k++) shared -= data[matrix + k] * data[mean + n + k];
     if (n <= 2) {
-      const [meanX, meanY, xx] = [data[mean], data[mean + 1], data[matrix]];
-      const [xy, yy] = n === 2 ? [2 * data[matrix + 1], data[matrix + 3]] : [0, 0];
-      for (let i = 0, at = result; i < readings.length; i++, at += stride) {
+      const [meanX, xx] = [data[mean], data[matrix]];
+      const meanY = n === 2 ? data[mean + 1] : 0;
+      const xy = n === 2 ? 2 * data[matrix + 1] : 0;
+      const yy = n === 2 ? data[matrix + 3] : 0;
+      // For a number, y is its variance, which is zero and has no weight.
+      for (let i = 0, at = result; i < readings.length; i++, at = (at + stride) | 0) {
         const x = data[readings[i]] - meanX;
-        const y = n === 2 ? data[readings[i] + 1] - meanY : 0;
+        const y = data[(readings[i] + 1) | 0] - meanY;
         data[at] = 0.5 * (shared - x * (xx * x + xy * y) - yy * y * y);
       }
       return;

@@ -42,10 +42,17 @@ export function weightPooler(sources: Int32Array, rowOf: Int32Array, rowCount: n
     for (let from = 0, to = 0; from < sources.length; from = to) {
       const limit = Math.min(sources.length, from + BLOCK_ROWS);
       while (to < limit && rowOf[to] === rowOf[from]) to++;
-      for (let k = 0; k < count; k++) {
-        let sum = 0;
-        for (let i = from; i < to; i++) sum += data[sources[i] + k];
-        data[out + rowOf[from] * count + k] += sum;
+      const row = out + rowOf[from] * count;
+      // Two sums at a time do not wait for each other. An odd count repeats the last.
+      for (let k = 0; k < count; k += 2) {
+        const next = Math.min(k + 1, count - 1);
+        let [sum, nextSum] = [0, 0];
+        for (let i = from; i < to; i++) {
+          sum += data[(sources[i] + k) | 0];
+          nextSum += data[(sources[i] + next) | 0];
+        }
+        data[row + k] += sum;
+        if (next > k) data[row + next] += nextSum;
       }
     }
   };
