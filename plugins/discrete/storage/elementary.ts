@@ -8,7 +8,7 @@ const tabulate = (length: number, f: (i: number) => number): Float64Array =>
 const scalings = tabulate(2047, (i) => 2 ** (1023 - i));
 /** The table of exp(−i) goes on with zeros, so that the test for its end is a branch that is seldom taken. */
 export const LAST_WHOLE = 4096;
-export const wholes = tabulate(LAST_WHOLE + 1, (i) => (i < 700 ? Math.exp(-i) : 0));
+export const wholes = tabulate(LAST_WHOLE + 1, (i) => (i <= 700 ? Math.exp(-i) : 0));
 export const fractions = tabulate(STEPS, (i) => Math.exp(-i / STEPS));
 const [logs, inverses] = [
   tabulate(STEPS + 1, (i) => Math.log1p(i / STEPS)),

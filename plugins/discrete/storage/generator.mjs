@@ -10,7 +10,7 @@ const at = (base, shift) => `data[(${base} + ${shift}) | 0]`;
 
 /**
  * Sets `result` to eˣ for x ≤ 0, from two tables and a series, to a few units in the last place. A result
- * below 1e-304 is taken as zero, since subnormal numbers are slow. An engine would not inline so many calls.
+ * below 4e-305 is taken as zero, since subnormal numbers are slow. An engine would not inline so many calls.
  */
 const exponential = (result, x) => [
   `let ${result} = 0;`,
