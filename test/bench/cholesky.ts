@@ -10,8 +10,10 @@ const SMALLEST_FOR_LAPACK = 64;
 async function compareAtSize(n: number): Promise<Row[]> {
   const workload = `Cholesky at n = ${n}`;
   const matrix = new RandomMatrices(n).definite(n);
-  const input = Float64Array.from(matrix.to1DArray());
-  const factor = new Float64Array(n * n);
+  // Two allocations may lie a few bytes apart modulo 4096, and some processors then copy 15 times more slowly.
+  const both = new Float64Array(2 * n * n);
+  const [input, factor] = [both.subarray(0, n * n), both.subarray(n * n)];
+  input.set(matrix.to1DArray());
   let decomposition = new CholeskyDecomposition(matrix);
   const factorize = () => {
     factor.set(input);
