@@ -1,7 +1,8 @@
 import type { Distribution } from '../distributions/index.js';
 import { checkInteger, checkNonNegative, checkParameterNames, refuseValue } from '../errors/index.js';
 import type { Factor, ModelBackend, Variable } from '../model/index.js';
-import { currentRegistry, Registry } from '../registry/index.js';
+import { chooseRegistry } from '../registry/current.js';
+import type { Registry } from '../registry/index.js';
 
 /**
  * Starting values, in the shape that the model returns. Any part may be left out.
@@ -82,7 +83,7 @@ export class Settings {
   ) {
     if (options !== NO_OPTIONS) checkParameterNames(options, [...SOLVER_OPTION_NAMES, ...otherNames], owner);
     const { maxIterations = 1000, tolerance = 1e-8, seed = 0, restarts = 0, clusterBudget = 2 ** 24 } = options;
-    const { requireExact = false, registry = currentRegistry() } = options;
+    const { requireExact = false } = options;
     this.maxIterations = checkInteger(maxIterations, 'The option maxIterations', 1);
     this.tolerance = checkNonNegative(tolerance, 'The option tolerance');
     this.seed = Number.isSafeInteger(seed) ? seed : refuseValue('The option seed', 'a whole number', seed);
@@ -93,7 +94,6 @@ export class Settings {
       typeof requireExact === 'boolean'
         ? requireExact
         : refuseValue('The option requireExact', 'true or false', requireExact);
-    this.registry =
-      registry instanceof Registry ? registry : refuseValue('The option registry', 'made by createRegistry', registry);
+    this.registry = chooseRegistry(options.registry);
   }
 }

@@ -1,5 +1,6 @@
-import { checkParameterNames, describeValue, refuseValue, UnsupportedBackendError } from '../errors/index.js';
-import { currentRegistry, Registry } from '../registry/index.js';
+import { checkParameterNames, describeValue, UnsupportedBackendError } from '../errors/index.js';
+import { chooseRegistry } from '../registry/current.js';
+import { currentRegistry, type Registry } from '../registry/index.js';
 import { backendTypes, ModelBackend } from './backend.js';
 import { checkModel, type Model } from './model.js';
 import { Recording } from './recording/recording.js';
@@ -97,8 +98,7 @@ export function factorGraph<Data>(
   const [data, options = {}] = rest;
   checkModel(model, 'factorGraph');
   checkParameterNames(options, ['backend', 'registry'], 'factorGraph');
-  const { registry = currentRegistry() } = options;
-  if (!(registry instanceof Registry)) refuseValue('The option registry', 'made by createRegistry', registry);
+  const registry = chooseRegistry(options.registry);
   const recording = new Recording();
   try {
     return registry.run(() => {

@@ -1,3 +1,4 @@
+import { refuseValue } from '../errors/index.js';
 import type { Plugin } from './plugin.js';
 import { Registry, runningRegistry } from './registry.js';
 
@@ -38,4 +39,9 @@ export function createRegistry(plugins: readonly Plugin[] = []): Registry {
  */
 export function currentRegistry(): Registry {
   return runningRegistry() ?? defaultRegistry;
+}
+
+/** The value of an option `registry`, which defaults to the current one. */
+export function chooseRegistry(given: unknown = currentRegistry()): Registry {
+  return given instanceof Registry ? given : refuseValue('The option registry', 'made by createRegistry', given);
 }

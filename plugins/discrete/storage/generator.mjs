@@ -74,11 +74,14 @@ const rowProduct = (k) =>
     .map((half) => `(${half.map((i) => `p${i} * ${at('row', i)}`).join(' + ')})`)
     .join(' + ');
 
+const rowProducts = (k) =>
+  `for (let i = 0, row = matrix; i < rows; i++, row = (row + ${k}) | 0) ${at('out', 'i')} = ${rowProduct(k)};`;
+
 /** Writes the products of the rows of a matrix with a vector. */
 const multiplier = (k) => [
   '(data, out, matrix, rows, vector) => {',
   ...upTo(k).map((i) => `const p${i} = ${at('vector', i)};`),
-  `for (let i = 0, row = matrix; i < rows; i++, row = (row + ${k}) | 0) ${at('out', 'i')} = ${rowProduct(k)};`,
+  rowProducts(k),
   '}',
 ];
 
@@ -87,7 +90,7 @@ const exponentialMultiplier = (k) => [
   '(data, out, matrix, rows, vector) => {',
   ...upTo(k).map((i) => `let x${i} = ${at('vector', i)};`),
   ...exponentials(k),
-  `for (let i = 0, row = matrix; i < rows; i++, row = (row + ${k}) | 0) ${at('out', 'i')} = ${rowProduct(k)};`,
+  rowProducts(k),
   `${at('out', 'rows')} = largest;`,
   '}',
 ];

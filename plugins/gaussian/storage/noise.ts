@@ -179,6 +179,7 @@ export const matrixNoiseForms = {
 
 /** Refuses a latent noise that is given as a variance though its family is of precisions, or the reverse. */
 export function checkNoiseRole(layout: Layout, name: string): void {
+  // The commonest layout is ruled out first, since a failing instanceof walks the whole chain of prototypes.
   if (layout !== regularScalar && layout instanceof NoiseFamily) checkLatentNoiseRole(layout, name);
 }
 

@@ -21,7 +21,7 @@ export class Columns {
     return length < SHORTEST_REUSED ? new Uint8Array(length) : new Uint8Array(this.take(length), 0, length);
   }
 
-  /** An array of `undefined`. */
+  /** An array whose entries read as `undefined`. Whether they are holes, which `every` and its like skip, varies. */
   list<Item>(length: number): (Item | undefined)[] {
     if (length < SHORTEST_REUSED || this.isListTaken) return new Array<Item>(length);
     this.isListTaken = true;

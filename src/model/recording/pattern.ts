@@ -11,7 +11,7 @@ const Kind = { Primitive: 0, Variable: 1, Hole: 2, Numbers: 3, Rows: 4, List: 5,
 type List = ArrayLike<unknown>;
 
 /** The most holes in a pattern. */
-export const MAX_HOLES = 4;
+const MAX_HOLES = 4;
 
 /** By hole, the variable that the last match found there. */
 export const bound = new Int32Array(MAX_HOLES);

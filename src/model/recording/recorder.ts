@@ -108,9 +108,8 @@ export class Recorder implements Ports, VariableOwner {
 
   private attachNode(port: string, node: number, form: ValueForm, name: string): Layout {
     const { attachments, graph } = this;
-    const { isKnown, lastLayout } = graph.signature(node);
-    const family = lastLayout as Family;
-    if (!isKnown && !(graph.flags[node] & Flag.Choice)) {
+    const family = graph.signature(node).lastLayout as Family;
+    if (graph.standsForItself(node)) {
       const exit = attachments.signature.entrance(port, form, name).variableExit(family);
       if (exit) {
         attachments.push(exit, node);

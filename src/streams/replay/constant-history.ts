@@ -5,7 +5,7 @@ import { Source } from '../../model/recording/signature.js';
 import { Memory, objectAt, setObjectAt } from '../../model/storage/memory.js';
 import type { Operation } from './slicing.js';
 
-/** Fresh pages would cost a long series a tenth of its time. */
+/** A log that is used again need not grow, or touch fresh pages. */
 const spareLogs = new Pool(
   () => new Memory(),
   (log) => log.isLarge,
